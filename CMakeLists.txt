@@ -1,0 +1,39 @@
+cmake_minimum_required(VERSION 3.25)
+project(canrig VERSION 0.1.0 DESCRIPTION "A digital twin of a CANopen network" LANGUAGES CXX)
+
+option(CANRIG_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(CANRIG_WERROR "Treat warnings as errors" OFF)
+set(CANRIG_CORPUS "" CACHE PATH "Folder of real-world files; the tests that read it are skipped without it")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+find_package(PkgConfig REQUIRED)
+find_package(fmt REQUIRED)
+find_package(Boost 1.74 REQUIRED CONFIG COMPONENTS program_options)
+find_package(nlohmann_json 3 REQUIRED)
+pkg_check_modules(SystemC REQUIRED IMPORTED_TARGET systemc)
+pkg_check_modules(YamlCpp REQUIRED IMPORTED_TARGET yaml-cpp)
+pkg_search_module(Lua REQUIRED IMPORTED_TARGET lua5.4 lua-5.4 lua>=5.4)
+
+# Contracting a*b+c would make a run's bytes depend on the processor. Designated initialisers leave out what has a
+# default.
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wnon-virtual-dtor
+                    -Wno-missing-field-initializers -ffp-contract=off $<$<BOOL:${CANRIG_WERROR}>:-Werror>)
+
+add_subdirectory(bus)
+add_subdirectory(models)
+add_subdirectory(sim)
+
+if(CANRIG_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+endif()

@@ -1,0 +1,117 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "bus/can/frame.h"
+
+namespace canrig::can {
+
+enum class Level : std::uint8_t { dominant = 0, recessive = 1 };
+
+/// Where on the wire a bit stands. A receiver cannot tell SRR from RTR until it has seen IDE.
+enum class Field : std::uint8_t {
+    start_of_frame,
+    base_id,
+    rtr_or_srr,
+    ide,
+    extended_id,
+    rtr,
+    r1,
+    r0,
+    dlc,
+    data,
+    crc,
+    crc_delimiter,
+    ack_slot,
+    ack_delimiter,
+    end_of_frame,
+    intermission,
+    error_flag,
+    error_delimiter,
+    overload_flag,
+    overload_delimiter,
+};
+
+std::string_view to_string(Field field);
+
+/// The CRC-15 of ISO 11898-1, fed bit by bit.
+class Crc15 {
+public:
+    void add(Level level) {
+        constexpr unsigned polynomial = 0x4599;
+        const bool feedback = (value_ >> 14) != static_cast<unsigned>(level);
+        value_ = ((value_ << 1) & 0x7FFFU) ^ (feedback ? polynomial : 0);
+    }
+    unsigned value() const { return value_; }
+
+private:
+    unsigned value_ = 0;
+};
+
+/// Counts equal bits. After five, the next on the wire is a stuff bit of the other level.
+class RunLength {
+public:
+    void add(Level level) {
+        count_ = level == last_ ? count_ + 1 : 1;
+        last_ = level;
+    }
+    bool stuff_due() const { return count_ == 5; }
+    Level stuff_level() const { return last_ == Level::dominant ? Level::recessive : Level::dominant; }
+
+private:
+    Level last_ = Level::recessive;
+    int count_ = 0;
+};
+
+/// What a transmitter sends from the start of frame to the end of the CRC sequence, stuff bits included.
+class EncodedFrame {
+public:
+    EncodedFrame() = default;
+    explicit EncodedFrame(const Frame& frame);
+
+    std::span<const Level> bits() const { return {bits_.data(), size_}; }
+    unsigned crc() const { return crc_; }
+
+private:
+    static constexpr std::size_t longest = 118 + 117 / 4;
+
+    std::array<Level, longest> bits_{};
+    std::size_t size_ = 0;
+    unsigned crc_ = 0;
+};
+
+/// Takes sampled bits from the start of frame to the end of the CRC sequence, and puts the frame together.
+class FrameDecoder {
+public:
+    enum class Progress { more, stuff_error, complete };
+
+    Progress push(Level level);
+
+    /// The field of the next bit that is not a stuff bit.
+    Field field() const { return field_; }
+    bool stuff_due() const { return run_.stuff_due(); }
+    /// The frame as far as it has come, once its identifier is known.
+    std::optional<Frame> identified() const;
+    const Frame& frame() const { return frame_; }
+    bool crc_matches() const { return crc_matches_; }
+
+private:
+    void end_field();
+    void begin(Field field, int width);
+
+    Frame frame_;
+    RunLength run_;
+    Crc15 crc_;
+    Field field_ = Field::start_of_frame;
+    int bits_left_ = 1;
+    std::uint32_t value_ = 0;
+    std::size_t bytes_ = 0;
+    bool crc_matches_ = false;
+};
+
+}  // namespace canrig::can

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "bus/can/wire.h"
+#include "bus/core/kernel.h"
+
+namespace canrig::can {
+
+class Port;
+
+/// Sees the traffic as an analyser on the wire would: each frame and each error frame once.
+class TrafficObserver {
+public:
+    virtual ~TrafficObserver() = default;
+    virtual void on_frame(const Frame& frame, Time time) = 0;
+    virtual void on_error(const BusError& /*error*/, Time /*time*/) {}
+};
+
+/// The wire as a SystemC module. It runs ahead of the kernel for as long as nothing else can act, so that it wakes
+/// about once a frame, and never on an idle bus. It must be made before any other process, so that it goes first.
+class Bus {
+public:
+    Bus(Kernel& kernel, std::uint32_t bitrate);
+
+    std::uint32_t bitrate() const { return bitrate_; }
+    /// In the order of the wire's taps
+    const std::vector<Port*>& ports() const { return ports_; }
+
+    void add_observer(TrafficObserver& observer) { observers_.push_back(&observer); }
+    void remove_observer(TrafficObserver& observer) { std::erase(observers_, &observer); }
+    void set_probe(WireProbe* probe) { wire_.set_probe(probe); }
+
+private:
+    friend class Port;
+
+    void run();
+    void call_software();
+    void observe(const Report& report);
+    /// Brings the wire to the present, before a node touches its controller.
+    void catch_up();
+    void reschedule(const Controller& changed);
+
+    Kernel& kernel_;
+    std::uint32_t bitrate_;
+    Time bit_time_;
+    Wire wire_;
+    Process process_;
+    std::vector<Port*> ports_;
+    std::vector<TrafficObserver*> observers_;
+    bool software_due_ = false;
+    Time frame_seen_until_{};
+    Time error_seen_until_{};
+};
+
+}  // namespace canrig::can

@@ -1,0 +1,77 @@
+#include "bus/can/controller.h"
+
+namespace canrig::can {
+
+void Controller::switch_on(const BitTiming& timing, Time now) {
+    switch_off();
+    engine_.switch_on();
+    clock_.restart(timing, now);
+    may_synchronise_ = true;
+    plan_bit();
+}
+
+void Controller::switch_off() {
+    engine_.switch_off();
+    output_ = Level::recessive;
+    acts_at_ = never;
+    sleep();
+}
+
+void Controller::rejoin(Time now) {
+    if (engine_.deaf()) return;
+    engine_.rejoin();
+    output_ = Level::recessive;
+    clock_.catch_up(now);
+    plan_bit();
+}
+
+bool Controller::send(const Frame& frame, Time now) {
+    if (engine_.deaf() || !engine_.enqueue(frame)) return false;
+    if (samples_at_ == never) {
+        clock_.catch_up(now);
+        engine_.begin_frame();
+        acts_at_ = clock_.bit_start();
+        plan_bit();
+    }
+    return true;
+}
+
+void Controller::sample(Level level) {
+    engine_.sample(level);
+    may_synchronise_ = level == Level::recessive;
+    if (engine_.output() != output_ || engine_.wants_attention()) acts_at_ = bit_ends_at_;
+    clock_.next_bit();
+    if (engine_.resting()) return sleep();
+    plan_bit();
+}
+
+bool Controller::act() {
+    acts_at_ = never;
+    output_ = engine_.output();
+    return engine_.wants_attention();
+}
+
+void Controller::on_falling_edge(Time time) {
+    if (!may_synchronise_ || engine_.deaf()) return;
+    may_synchronise_ = false;
+    if (output_ == Level::dominant) return;  // Its own edge, which can only be late
+    if (engine_.synchronises_hard()) {
+        clock_.synchronise_hard(time);
+    } else {
+        clock_.resynchronise(time);
+    }
+    plan_bit();
+    if (acts_at_ != never) acts_at_ = std::max(time, clock_.bit_start());
+}
+
+void Controller::plan_bit() {
+    samples_at_ = clock_.sample_point();
+    bit_ends_at_ = clock_.bit_end();
+}
+
+void Controller::sleep() {
+    samples_at_ = never;
+    bit_ends_at_ = never;
+}
+
+}  // namespace canrig::can

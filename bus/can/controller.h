@@ -1,0 +1,55 @@
+#pragma once
+
+#include <algorithm>
+
+#include "bus/can/bit_timing.h"
+#include "bus/can/protocol_engine.h"
+
+namespace canrig::can {
+
+/// A classic CAN controller: the protocol engine on the node's own bit clock. The wire moves it through time.
+///
+/// Only the end of a bit can affect anyone else. A sample point is therefore worked off late, together with those of
+/// all other nodes, just before the wire next changes or someone looks.
+class Controller {
+public:
+    Controller(const Oscillator& oscillator, const ControllerOptions& options) : engine_{options}, clock_{oscillator} {}
+
+    // For the node's software
+    void switch_on(const BitTiming& timing, Time now);
+    void switch_off();
+    /// Breaks off what it is doing, and waits for the bus to be idle.
+    void rejoin(Time now);
+    /// False if the transmit queue is full or the controller is off.
+    bool send(const Frame& frame, Time now);
+    ProtocolEngine& engine() { return engine_; }
+    const ProtocolEngine& engine() const { return engine_; }
+
+    // For the wire
+    /// The earliest instant at which this controller may change its output or call its software.
+    Time deadline() const { return std::min(acts_at_, bit_ends_at_); }
+    /// Works off the sample point if it has come by `time`. The level has not changed since before it.
+    void sample_until(Time time, Level level) {
+        if (samples_at_ <= time) sample(level);
+    }
+    bool acts_at(Time time) const { return acts_at_ == time; }
+    /// Begins a bit. True if the software is to be called.
+    bool act();
+    void on_falling_edge(Time time);
+    Level output() const { return output_; }
+
+private:
+    void sample(Level level);
+    void plan_bit();
+    void sleep();
+
+    ProtocolEngine engine_;
+    BitClock clock_;
+    Time samples_at_ = never;
+    Time bit_ends_at_ = never;
+    Time acts_at_ = never;
+    Level output_ = Level::recessive;
+    bool may_synchronise_ = false;  ///< Once between two sample points, and only after a recessive one
+};
+
+}  // namespace canrig::can

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <initializer_list>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace canrig::can {
+
+inline constexpr std::uint32_t max_base_id = 0x7FF;
+inline constexpr std::uint32_t max_extended_id = 0x1FFF'FFFF;
+inline constexpr std::size_t max_data_size = 8;
+
+/// A classic CAN frame. Data beyond size() is zero.
+struct Frame {
+    std::uint32_t id = 0;
+    bool extended = false;
+    bool remote = false;
+    std::uint8_t dlc = 0;  ///< 0 to 15. From 8 on, a data frame carries eight bytes.
+    std::array<std::uint8_t, max_data_size> data{};
+
+    std::size_t size() const {
+        if (remote) return 0;
+        return dlc < max_data_size ? dlc : max_data_size;
+    }
+    std::span<const std::uint8_t> payload() const { return {data.data(), size()}; }
+
+    /// The little-endian number in `count` bytes from `offset`.
+    std::uint64_t number(std::size_t offset, std::size_t count) const;
+    void put_number(std::size_t offset, std::size_t count, std::uint64_t value);
+
+    /// The arbitration field as a number. The lower one wins the bus.
+    std::uint32_t priority() const;
+
+    bool operator==(const Frame&) const = default;
+};
+
+/// A data frame with a base identifier.
+Frame make_frame(std::uint32_t id, std::initializer_list<std::uint8_t> bytes = {});
+
+/// The identifier as three hex digits, or eight if it is extended.
+std::string id_text(const Frame& frame);
+
+/// The frame in cansend syntax.
+std::string to_string(const Frame& frame);
+
+/// Reads cansend syntax. Throws std::invalid_argument, which says what is wrong.
+Frame parse_frame(std::string_view text);
+
+/// A frame in cansend syntax in which X stands for any digit. An identifier alone matches every frame that has it.
+class FramePattern {
+public:
+    /// Throws std::invalid_argument.
+    explicit FramePattern(std::string_view text);
+
+    bool matches(const Frame& frame) const;
+    bool matches_id(const Frame& frame) const;
+
+private:
+    Frame value_;
+    Frame mask_;
+    bool any_content_ = false;
+    bool any_dlc_ = false;
+};
+
+}  // namespace canrig::can

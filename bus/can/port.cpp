@@ -1,0 +1,125 @@
+#include "bus/can/port.h"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+namespace canrig::can {
+
+Port::Port(Bus& bus, std::string name, const Oscillator& oscillator, const ControllerOptions& options,
+           PortListener& listener, EventSink& events)
+    : bus_{bus},
+      name_{std::move(name)},
+      controller_{oscillator, options},
+      tap_{bus.wire_.attach(controller_)},
+      listener_{listener},
+      report_{events, name_} {
+    bus.ports_.push_back(this);
+}
+
+void Port::switch_on(const BitTiming& timing) {
+    switch_off();
+    controller_.switch_on(timing, bus_.kernel_.now());
+    bus_.reschedule(controller_);
+}
+
+void Port::switch_off() {
+    bus_.catch_up();
+    end_repeats();
+    controller_.switch_off();
+    bus_.wire_.propagate();
+}
+
+void Port::set_connected(bool connected) {
+    bus_.catch_up();
+    bus_.wire_.set_connected(tap_, connected);
+    for (const Port* port : bus_.ports_) bus_.reschedule(port->controller_);
+}
+
+void Port::rejoin() {
+    bus_.catch_up();
+    controller_.rejoin(bus_.kernel_.now());
+    bus_.wire_.propagate();
+    bus_.reschedule(controller_);
+}
+
+bool Port::send(const Frame& frame) {
+    bus_.catch_up();
+    if (controller_.send(frame, bus_.kernel_.now())) {
+        bus_.reschedule(controller_);
+        return true;
+    }
+    if (controller_.engine().deaf()) {
+        report_("frame_lost", fmt::format("{} is not sent: the CAN controller is off", to_string(frame)));
+    } else if (!std::exchange(overflowing_, true)) {
+        report_("frame_lost", fmt::format("{} is not sent: the transmit queue is full. tx_overflows counts those "
+                                          "that follow",
+                                          to_string(frame)));
+    }
+    return false;
+}
+
+void Port::withdraw() {
+    bus_.catch_up();
+    controller_.engine().withdraw();
+}
+
+std::optional<Frame> Port::receive() {
+    bus_.catch_up();
+    const std::optional<Frame> frame = controller_.engine().receive_queue().pop();
+    if (!frame) overrunning_ = false;
+    return frame;
+}
+
+const ProtocolEngine& Port::status() {
+    bus_.catch_up();
+    return controller_.engine();
+}
+
+void Port::call_software() {
+    for (const Report& report : reports_) std::visit([this](const auto& item) { handle(item); }, report);
+    reports_.clear();
+    if (controller_.engine().take_arrival()) listener_.on_frames_waiting();
+}
+
+void Port::handle(const Sent& sent) {
+    end_repeats();
+    if (controller_.engine().transmit_queue().size() == 0) overflowing_ = false;
+    listener_.on_sent(sent.frame);
+}
+
+// A lone passive sender fails in the same way thousands of times a second, which would bury every other event.
+void Port::handle(const BusError& error) {
+    if (error == last_error_) {
+        ++repeats_;
+        return;
+    }
+    end_repeats();
+    last_error_ = error;
+    report_("bus_error", explain(error));
+}
+
+void Port::end_repeats() {
+    if (repeats_ > 0) report_("bus_error_repeats", fmt::format("its last bus error came {} more times", repeats_));
+    repeats_ = 0;
+    last_error_.reset();
+}
+
+void Port::handle(const Overload& overload) {
+    report_("overload", fmt::format("overload frame: a dominant bit in the {}", to_string(overload.field)));
+}
+
+void Port::handle(const StateChange& change) {
+    end_repeats();
+    report_("can_state", explain(change));
+    listener_.on_error_state(change);
+}
+
+void Port::handle(const Overrun& overrun) {
+    if (std::exchange(overrunning_, true)) return;
+    report_("frame_lost", fmt::format("{} is lost: the receive queue is full. rx_overruns counts those that follow",
+                                      to_string(overrun.frame)));
+    listener_.on_overrun();
+}
+
+}  // namespace canrig::can

@@ -1,0 +1,323 @@
+#include "bus/can/protocol_engine.h"
+
+#include <utility>
+
+namespace canrig::can {
+namespace {
+
+constexpr int bus_idle_bits = 11;
+constexpr int end_of_frame_bits = 7;
+constexpr int intermission_bits = 3;
+constexpr int suspend_bits = 8;
+constexpr int flag_bits = 6;
+constexpr int delimiter_bits = 8;
+constexpr int tolerated_dominant_bits = 7;
+constexpr int sequences_to_recover = 128;
+
+// What an error adds to a counter
+constexpr int minor = 1;
+constexpr int major = 8;
+
+}  // namespace
+
+ProtocolEngine::ProtocolEngine(const ControllerOptions& options)
+    : recovers_by_itself_{options.recovers_by_itself},
+      transmit_queue_{options.transmit_capacity},
+      receive_queue_{options.receive_capacity} {}
+
+void ProtocolEngine::switch_on() {
+    switch_off();
+    enter(State::integrating);
+}
+
+void ProtocolEngine::switch_off() {
+    enter(State::off);
+    transmit_queue_.clear();
+    receive_queue_.clear();
+    reports_.clear();
+    counters_ = {};
+    reported_state_ = ErrorState::active;
+    transmitter_ = false;
+    frame_arrived_ = false;
+}
+
+void ProtocolEngine::rejoin() {
+    if (state_ == State::off || state_ == State::bus_off) return;
+    transmit_queue_.retry();
+    enter(State::integrating);
+}
+
+void ProtocolEngine::withdraw() {
+    if (!idle() || output_ == Level::recessive) return transmit_queue_.clear();
+    // The start of frame is under way, so a frame has to follow it.
+    const Frame first = transmit_queue_.take();
+    transmit_queue_.clear();
+    transmit_queue_.push(first);
+}
+
+bool ProtocolEngine::synchronises_hard() const {
+    if (state_ == State::intermission) return count_ > 0;
+    return state_ == State::idle || state_ == State::suspended || state_ == State::integrating ||
+           state_ == State::bus_off;
+}
+
+bool ProtocolEngine::take_arrival() { return std::exchange(frame_arrived_, false); }
+
+void ProtocolEngine::sample(Level level) {
+    switch (state_) {
+        case State::off: return;
+        case State::integrating: return on_integrating(level);
+        case State::idle: return on_idle(level);
+        case State::stuffed_part: return on_stuffed_part(level);
+        case State::crc_delimiter: return on_crc_delimiter(level);
+        case State::ack_slot: return on_ack_slot(level);
+        case State::ack_delimiter: return on_ack_delimiter(level);
+        case State::end_of_frame: return on_end_of_frame(level);
+        case State::intermission: return on_intermission(level);
+        case State::suspended: return on_suspended(level);
+        case State::dominant_flag: return on_dominant_flag(level);
+        case State::passive_flag: return on_passive_flag(level);
+        case State::after_flag: return on_after_flag(level);
+        case State::delimiter: return on_delimiter(level);
+        case State::bus_off: return on_bus_off(level);
+    }
+}
+
+void ProtocolEngine::enter(State state, Level output) {
+    state_ = state;
+    output_ = output;
+    count_ = 0;
+}
+
+// Between frames
+
+void ProtocolEngine::enter_idle() {
+    transmitter_ = false;
+    enter(State::idle, transmit_queue_.has_waiting() ? Level::dominant : Level::recessive);
+}
+
+void ProtocolEngine::on_integrating(Level level) {
+    count_ = level == Level::recessive ? count_ + 1 : 0;
+    if (count_ == bus_idle_bits) enter_idle();
+}
+
+void ProtocolEngine::on_idle(Level level) {
+    if (level == Level::dominant) return start_frame(true);
+    if (output_ == Level::recessive) return enter_idle();
+    transmitter_ = true;
+    own_frame_ = transmit_queue_.take();
+    signal_error(ErrorKind::bit, Field::start_of_frame);
+}
+
+void ProtocolEngine::on_intermission(Level level) {
+    const bool last = ++count_ == intermission_bits;
+    const bool must_suspend = transmitter_ && counters_.passive();
+    if (level == Level::dominant) return last ? start_frame(!must_suspend) : signal_overload(Field::intermission);
+    if (last) return must_suspend ? enter(State::suspended) : enter_idle();
+}
+
+void ProtocolEngine::on_suspended(Level level) {
+    if (level == Level::dominant) return start_frame(false);
+    if (++count_ == suspend_bits) enter_idle();
+}
+
+// Data and remote frames
+
+// A node with a frame waiting takes another's start of frame as its own.
+void ProtocolEngine::start_frame(bool may_transmit) {
+    enter(State::stuffed_part);
+    decoder_ = {};
+    decoder_.push(Level::dominant);
+    transmitter_ = may_transmit && transmit_queue_.has_waiting();
+    if (!transmitter_) return;
+    own_frame_ = transmit_queue_.take();
+    own_bits_ = EncodedFrame{own_frame_};
+    output_ = own_bits_.bits()[++count_];
+}
+
+bool ProtocolEngine::in_arbitration() const {
+    return decoder_.field() <= (own_frame_.extended ? Field::rtr : Field::rtr_or_srr);
+}
+
+bool ProtocolEngine::monitor_own_bit(Level level) {
+    if (level == output_) return true;
+    if (level == Level::recessive || !in_arbitration()) {
+        signal_error(ErrorKind::bit, decoder_.field());
+        return false;
+    }
+    if (decoder_.stuff_due()) {
+        // Exception 2 of the counting rules: an overwritten stuff bit during arbitration costs nothing.
+        signal_error(ErrorKind::stuff, decoder_.field(), 0);
+        return false;
+    }
+    ++statistics_.lost_arbitrations;
+    transmit_queue_.retry();
+    transmitter_ = false;
+    output_ = Level::recessive;
+    return true;
+}
+
+void ProtocolEngine::on_stuffed_part(Level level) {
+    if (transmitter_ && !monitor_own_bit(level)) return;
+    switch (decoder_.push(level)) {
+        case FrameDecoder::Progress::stuff_error: return signal_error(ErrorKind::stuff, decoder_.field());
+        case FrameDecoder::Progress::complete: return enter(State::crc_delimiter);
+        case FrameDecoder::Progress::more:
+            if (transmitter_) output_ = own_bits_.bits()[++count_];
+    }
+}
+
+void ProtocolEngine::on_crc_delimiter(Level level) {
+    if (level == Level::dominant) return signal_error(ErrorKind::form, Field::crc_delimiter);
+    enter(State::ack_slot, !transmitter_ && decoder_.crc_matches() ? Level::dominant : Level::recessive);
+}
+
+void ProtocolEngine::on_ack_slot(Level level) {
+    if (transmitter_ && level == Level::recessive) {
+        // Exception 1: a passive transmitter counts this only if it sees a dominant bit during its flag.
+        const bool passive = counters_.passive();
+        signal_error(ErrorKind::ack, Field::ack_slot, passive ? 0 : major);
+        ack_error_uncounted_ = passive;
+        return;
+    }
+    if (output_ == Level::dominant) {
+        if (level == Level::recessive) return signal_error(ErrorKind::bit, Field::ack_slot);
+        counters_.credit_receiver();
+        follow_counters();
+    }
+    enter(State::ack_delimiter);
+}
+
+void ProtocolEngine::on_ack_delimiter(Level level) {
+    if (!decoder_.crc_matches()) return signal_error(ErrorKind::crc, Field::crc);
+    if (level == Level::dominant) return signal_error(ErrorKind::form, Field::ack_delimiter);
+    enter(State::end_of_frame);
+}
+
+// A frame is good for a receiver one bit earlier than for its transmitter, which is why one can arrive twice.
+void ProtocolEngine::on_end_of_frame(Level level) {
+    const bool last = ++count_ == end_of_frame_bits;
+    if (level == Level::dominant) {
+        if (last && !transmitter_) return signal_overload(Field::end_of_frame);
+        return signal_error(ErrorKind::form, Field::end_of_frame);
+    }
+    if (!transmitter_ && count_ == end_of_frame_bits - 1) accept_frame();
+    if (!last) return;
+    enter(State::intermission);
+    if (!transmitter_) return;
+    transmit_queue_.finish();
+    ++statistics_.sent;
+    reports_.emplace_back(Sent{own_frame_});
+    counters_.credit_transmitter();
+    follow_counters();
+}
+
+void ProtocolEngine::accept_frame() {
+    ++statistics_.received;
+    if (receive_queue_.push(decoder_.frame())) {
+        frame_arrived_ = true;
+    } else {
+        reports_.emplace_back(Overrun{decoder_.frame()});
+    }
+}
+
+// Error and overload frames
+
+void ProtocolEngine::signal_error(ErrorKind kind, Field field) {
+    signal_error(kind, field, transmitter_ ? major : minor);
+}
+
+void ProtocolEngine::signal_error(ErrorKind kind, Field field, int points) {
+    BusError error{.kind = kind, .field = field, .transmitting = transmitter_, .driven = output_};
+    error.frame = transmitter_ ? own_frame_ : decoder_.identified();
+    transmit_queue_.retry();
+    overloaded_ = false;
+    ack_error_uncounted_ = false;
+    // The error that makes a node passive still gets an active flag.
+    if (counters_.passive()) {
+        enter(State::passive_flag);
+    } else {
+        enter(State::dominant_flag, Level::dominant);
+    }
+    blame(points);
+    error.tec = counters_.tec();
+    error.rec = counters_.rec();
+    ++statistics_.errors;
+    reports_.emplace_back(error);
+    follow_counters();
+}
+
+void ProtocolEngine::signal_overload(Field field) {
+    overloaded_ = true;
+    enter(State::dominant_flag, Level::dominant);
+    reports_.emplace_back(Overload{field});
+}
+
+void ProtocolEngine::on_dominant_flag(Level level) {
+    if (level == Level::recessive) {
+        return signal_error(ErrorKind::bit, overloaded_ ? Field::overload_flag : Field::error_flag, major);
+    }
+    if (++count_ == flag_bits) enter(State::after_flag);
+}
+
+// A passive flag is complete after six equal bits, whoever sends them.
+void ProtocolEngine::on_passive_flag(Level level) {
+    count_ = level == flag_level_ ? count_ + 1 : 1;
+    flag_level_ = level;
+    if (count_ == flag_bits) enter(State::after_flag);
+    if (level == Level::dominant && std::exchange(ack_error_uncounted_, false)) {
+        blame(major);
+        follow_counters();
+    }
+}
+
+void ProtocolEngine::on_after_flag(Level level) {
+    if (level == Level::recessive) {
+        enter(State::delimiter);
+        count_ = 1;
+        return;
+    }
+    // Others answer this node's flag with theirs, so it saw the error first and is likely to be its cause.
+    if (count_ == 0 && !transmitter_ && !overloaded_) blame(major);
+    if (count_ == tolerated_dominant_bits + 1) count_ = 0;
+    if (++count_ > tolerated_dominant_bits) blame(major);
+    follow_counters();
+}
+
+void ProtocolEngine::on_delimiter(Level level) {
+    const bool last = ++count_ == delimiter_bits;
+    const Field field = overloaded_ ? Field::overload_delimiter : Field::error_delimiter;
+    if (level == Level::dominant) return last ? signal_overload(field) : signal_error(ErrorKind::form, field);
+    if (last) enter(State::intermission);
+}
+
+// Fault confinement
+
+void ProtocolEngine::blame(int points) {
+    if (transmitter_) {
+        counters_.blame_transmitter(points);
+    } else {
+        counters_.blame_receiver(points);
+    }
+}
+
+void ProtocolEngine::follow_counters() {
+    const ErrorState state = counters_.state();
+    if (state == reported_state_) return;
+    reports_.emplace_back(StateChange{std::exchange(reported_state_, state), state, counters_.tec(), counters_.rec()});
+    if (state != ErrorState::bus_off) return;
+    enter(recovers_by_itself_ ? State::bus_off : State::off);
+    recovery_sequences_ = 0;
+}
+
+void ProtocolEngine::on_bus_off(Level level) {
+    count_ = level == Level::recessive ? count_ + 1 : 0;
+    if (count_ < bus_idle_bits) return;
+    count_ = 0;
+    if (++recovery_sequences_ < sequences_to_recover) return;
+    counters_ = {};
+    follow_counters();
+    enter_idle();
+}
+
+}  // namespace canrig::can

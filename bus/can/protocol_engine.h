@@ -1,0 +1,142 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "bus/can/bit_codec.h"
+#include "bus/can/fault_confinement.h"
+#include "bus/can/queues.h"
+#include "bus/can/report.h"
+
+namespace canrig::can {
+
+struct ControllerOptions {
+    std::size_t transmit_capacity = 256;
+    std::size_t receive_capacity = 32;
+    bool recovers_by_itself = true;  ///< Otherwise bus-off lasts until the controller is switched off and on.
+};
+
+/// Totals since the start of the run.
+struct Statistics {
+    std::uint64_t sent = 0;
+    std::uint64_t received = 0;
+    std::uint64_t errors = 0;
+    std::uint64_t lost_arbitrations = 0;
+};
+
+/// The medium access layer of ISO 11898-1, which knows bits but no time: it is given each sampled bit, and says what
+/// to drive during the next.
+class ProtocolEngine {
+public:
+    explicit ProtocolEngine(const ControllerOptions& options);
+
+    /// Joins the bus with cleared counters, after eleven recessive bits.
+    void switch_on();
+    /// Leaves the bus at once, and forgets both queues.
+    void switch_off();
+
+    /// Waits for eleven recessive bits again, and keeps its counters and queues.
+    void rejoin();
+
+    /// Queues a frame. False if there is no room.
+    bool enqueue(const Frame& frame) { return transmit_queue_.push(frame); }
+    /// Sends a start of frame with the next bit. Only while idle() with a frame waiting.
+    void begin_frame() { output_ = Level::dominant; }
+    /// Withdraws the frames that have not begun.
+    void withdraw();
+
+    void sample(Level level);
+    Level output() const { return output_; }
+
+    bool idle() const { return state_ == State::idle; }
+    /// Off, or bus-off for good.
+    bool deaf() const { return state_ == State::off; }
+    /// Nothing will change until there is an edge or a frame to send.
+    bool resting() const { return deaf() || (idle() && output_ == Level::recessive); }
+    bool synchronises_hard() const;
+
+    /// The software should be called at the end of this bit.
+    bool wants_attention() const { return !reports_.empty() || (frame_arrived_ && state_ != State::end_of_frame); }
+    std::vector<Report>& reports() { return reports_; }
+    /// True once after a frame has been accepted.
+    bool take_arrival();
+
+    ReceiveQueue& receive_queue() { return receive_queue_; }
+    const ReceiveQueue& receive_queue() const { return receive_queue_; }
+    const TransmitQueue& transmit_queue() const { return transmit_queue_; }
+    const ErrorCounters& counters() const { return counters_; }
+    const Statistics& statistics() const { return statistics_; }
+
+private:
+    enum class State : std::uint8_t {
+        off,
+        integrating,
+        idle,
+        stuffed_part,
+        crc_delimiter,
+        ack_slot,
+        ack_delimiter,
+        end_of_frame,
+        intermission,
+        suspended,
+        dominant_flag,  ///< An active error flag or an overload flag
+        passive_flag,
+        after_flag,  ///< Until the flags of all other nodes have ended
+        delimiter,
+        bus_off,
+    };
+
+    void enter(State state, Level output = Level::recessive);
+    void enter_idle();
+    void start_frame(bool may_transmit);
+    bool in_arbitration() const;
+
+    // Each of these takes the sampled bit in the state of its name.
+    void on_integrating(Level level);
+    void on_idle(Level level);
+    void on_stuffed_part(Level level);
+    void on_crc_delimiter(Level level);
+    void on_ack_slot(Level level);
+    void on_ack_delimiter(Level level);
+    void on_end_of_frame(Level level);
+    void on_intermission(Level level);
+    void on_suspended(Level level);
+    void on_dominant_flag(Level level);
+    void on_passive_flag(Level level);
+    void on_after_flag(Level level);
+    void on_delimiter(Level level);
+    void on_bus_off(Level level);
+
+    /// False if the bit has ended the frame with an error.
+    bool monitor_own_bit(Level level);
+    void accept_frame();
+    void signal_error(ErrorKind kind, Field field);
+    void signal_error(ErrorKind kind, Field field, int points);
+    void signal_overload(Field field);
+    void blame(int points);
+    void follow_counters();
+
+    bool recovers_by_itself_;
+    TransmitQueue transmit_queue_;
+    ReceiveQueue receive_queue_;
+    ErrorCounters counters_;
+    ErrorState reported_state_ = ErrorState::active;
+    Statistics statistics_;
+    std::vector<Report> reports_;
+
+    State state_ = State::off;
+    Level output_ = Level::recessive;
+    int count_ = 0;  ///< Bits so far in this state
+    FrameDecoder decoder_;
+    Frame own_frame_;
+    EncodedFrame own_bits_;
+    bool transmitter_ = false;  ///< Holds until the bus is idle or arbitration is lost
+    bool overloaded_ = false;   ///< The flag and delimiter belong to an overload frame
+    bool ack_error_uncounted_ = false;
+    bool frame_arrived_ = false;
+    Level flag_level_ = Level::recessive;
+    int recovery_sequences_ = 0;
+};
+
+}  // namespace canrig::can

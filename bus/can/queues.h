@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "bus/can/frame.h"
+
+namespace canrig::can {
+
+/// Frames that wait for the bus: the one that would win arbitration first, and equal ones in the order they came.
+class TransmitQueue {
+public:
+    explicit TransmitQueue(std::size_t capacity) : capacity_{capacity} {}
+
+    /// False, and counted, if the queue is full.
+    bool push(const Frame& frame);
+
+    /// Takes the first frame for an attempt, which ends with finish() or retry().
+    const Frame& take();
+    void finish() { taken_.reset(); }
+    /// Puts the frame back at its old place, unless it has been withdrawn in the meantime.
+    void retry();
+    /// Withdraws all frames. An attempt goes on, but is not repeated.
+    void clear();
+
+    bool has_waiting() const { return !heap_.empty(); }
+    std::size_t size() const { return heap_.size() + (taken_ ? 1 : 0); }
+    std::uint64_t overflows() const { return overflows_; }
+
+private:
+    struct Item {
+        Frame frame;
+        std::uint32_t priority;
+        std::uint64_t arrival;
+    };
+    static bool goes_later(const Item& a, const Item& b);
+    void insert(const Item& item);
+
+    std::size_t capacity_;
+    std::vector<Item> heap_;
+    std::optional<Item> taken_;
+    std::uint64_t arrivals_ = 0;
+    std::uint64_t overflows_ = 0;
+};
+
+/// Frames that wait for the software. When it is full, the newest is lost.
+class ReceiveQueue {
+public:
+    explicit ReceiveQueue(std::size_t capacity) : capacity_{capacity} {}
+
+    /// False, and counted, if the queue is full.
+    bool push(const Frame& frame);
+    std::optional<Frame> pop();
+    void clear() { frames_.clear(); }
+
+    std::uint64_t overruns() const { return overruns_; }
+
+private:
+    std::size_t capacity_;
+    std::deque<Frame> frames_;
+    std::uint64_t overruns_ = 0;
+};
+
+}  // namespace canrig::can

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <variant>
+
+#include "bus/can/bit_codec.h"
+#include "bus/can/fault_confinement.h"
+#include "bus/can/frame.h"
+
+namespace canrig::can {
+
+enum class ErrorKind : std::uint8_t { bit, stuff, crc, form, ack };
+
+/// This controller has transmitted the frame to its last bit without an error.
+struct Sent {
+    Frame frame;
+};
+
+struct BusError {
+    ErrorKind kind{};
+    Field field{};
+    bool transmitting = false;
+    Level driven = Level::recessive;  ///< What the controller was sending
+    std::optional<Frame> frame;       ///< A receiver knows it only in part, or not at all
+    int tec = 0;                      ///< After counting this error
+    int rec = 0;
+
+    bool operator==(const BusError&) const = default;
+};
+
+/// A dominant bit where the bus should rest has made the controller send an overload frame.
+struct Overload {
+    Field field{};
+};
+
+struct StateChange {
+    ErrorState from{};
+    ErrorState to{};
+    int tec = 0;
+    int rec = 0;
+};
+
+/// A good frame was lost because the receive queue was full.
+struct Overrun {
+    Frame frame;
+};
+
+/// What a controller tells its software, other than that frames are waiting.
+using Report = std::variant<Sent, BusError, Overload, StateChange, Overrun>;
+
+std::string explain(const BusError& error);
+std::string explain(const StateChange& change);
+
+/// The error as a Linux driver reports it. The frame's `id` holds the class bits, with CAN_ERR_FLAG among them.
+Frame linux_error_frame(const BusError& error);
+
+}  // namespace canrig::can

@@ -1,0 +1,60 @@
+#include "bus/canopen/dictionary.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace canrig::canopen {
+namespace {
+
+constexpr std::string_view highest_subindex = "Highest sub-index supported";
+
+}  // namespace
+
+void Dictionary::add_object(std::uint16_t index, std::string name, ObjectKind kind) {
+    objects_[index] = {std::move(name), kind};
+    add<std::uint8_t>({index, 0}, std::string{highest_subindex}, ro);
+}
+
+Variable& Dictionary::add(Variable variable) {
+    const Address address = variable.address;
+    objects_.try_emplace(address.index, Object{variable.name});
+    if (Variable* count = find({address.index, 0}); count != nullptr && count->name == highest_subindex) {
+        count->bits = count->default_bits = std::max<std::uint64_t>(count->bits, address.sub);
+    }
+    variable.bits = variable.default_bits;
+    variable.bytes = variable.default_bytes;
+    return variables_[address] = std::move(variable);
+}
+
+Variable& Dictionary::add_number(Address address, std::string name, DataType type, Flags flags, std::uint64_t initial) {
+    return add({.address = address, .name = std::move(name), .type = type, .flags = flags, .default_bits = initial});
+}
+
+Variable& Dictionary::add_text(Address address, std::string name, Flags flags, std::string_view initial) {
+    return add({.address = address,
+                .name = std::move(name),
+                .type = DataType::visible_string,
+                .flags = flags,
+                .default_bytes = Bytes(initial.begin(), initial.end())});
+}
+
+Variable* Dictionary::find(Address address) {
+    const auto found = variables_.find(address);
+    return found == variables_.end() ? nullptr : &found->second;
+}
+
+const Variable* Dictionary::find(Address address) const {
+    const auto found = variables_.find(address);
+    return found == variables_.end() ? nullptr : &found->second;
+}
+
+Verdict Dictionary::missing(Address address) const {
+    const auto object = objects_.find(address.index);
+    if (object == objects_.end())
+        return refuse(Abort::no_object, fmt::format("there is no object {:04X}", address.index));
+    return refuse(Abort::no_subindex, fmt::format("object {:04X}, {}, has no sub-index {:02X}", address.index,
+                                                  object->second.name, address.sub));
+}
+
+}  // namespace canrig::canopen

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+
+#include "bus/canopen/lss.h"
+#include "bus/canopen/service.h"
+#include "bus/canopen/storage.h"
+
+namespace canrig::canopen {
+
+struct LssOptions {
+    lss::BitrateTable bitrates = lss::standard_bitrates;
+};
+
+/// The LSS slave. It changes the pending settings, and leaves it to its node to store and apply them.
+class LssSlave : public Service {
+public:
+    struct Hooks {
+        std::function<void()> store;
+        std::function<void()> on_first_node_id;  ///< A node without node-ID has been given one and released.
+        std::function<void(std::uint32_t)> set_bitrate;
+    };
+
+    LssSlave(Context& node, NetworkSettings& pending, const LssOptions& options, Hooks hooks);
+
+    void reset() override;
+    bool receive(const can::Frame& frame) override;
+    Time poll() override;
+
+private:
+    std::uint32_t identity(unsigned part) const;
+    bool lacks_node_id() const { return node_.node_id == unconfigured && pending_.node_id == unconfigured; }
+    void switch_global(bool configuration);
+    void select(unsigned part, std::uint32_t value);
+    void identify(unsigned step, std::uint32_t value);
+    void scan(const can::Frame& frame);
+    void configure(const can::Frame& frame);
+    void set_node_id(std::uint8_t node_id);
+    void set_bit_timing(std::uint8_t table, std::uint8_t index);
+    void answer(std::uint8_t command, std::uint64_t argument = 0);
+
+    Context& node_;
+    NetworkSettings& pending_;
+    LssOptions options_;
+    Hooks hooks_;
+    bool configuring_ = false;
+    unsigned selected_parts_ = 0;
+    unsigned identified_steps_ = 0;
+    unsigned scan_part_ = 0;
+    Time silent_until_ = never;
+};
+
+}  // namespace canrig::canopen

@@ -1,0 +1,149 @@
+#include "bus/canopen/pdo_parameters.h"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+namespace canrig::canopen {
+namespace {
+
+constexpr std::size_t most_bits = 64;
+
+std::size_t total_bits(const std::vector<PdoParameters::Slot>& slots) {
+    std::size_t bits = 0;
+    for (const PdoParameters::Slot& slot : slots) bits += slot.bits;
+    return bits;
+}
+
+}  // namespace
+
+PdoParameters::PdoParameters(Context& node, std::uint16_t index, const PdoOptions& options,
+                             std::function<void()> on_change)
+    : node_{node},
+      options_{options},
+      index_{index},
+      transmits_{index >= first_tpdo},
+      name_{fmt::format("{}PDO {}", transmits_ ? 'T' : 'R', index % most_pdos + 1)},
+      changed_{[this, on_change = std::move(on_change)] {
+          if (const Verdict verdict = load(); verdict.refused()) node_.report("warning", verdict.reason);
+          on_change();
+      }},
+      cob_id_{node.od.find({index, 1})},
+      type_{node.od.find({index, 2})},
+      inhibit_{node.od.find({index, 3})},
+      event_ms_{node.od.find({index, 5})},
+      sync_start_{node.od.find({index, 6})} {
+    const auto mapping = static_cast<std::uint16_t>(index + mapping_offset);
+    count_ = node.od.entry<std::uint8_t>({mapping});
+    for (std::uint8_t sub = 1; sub <= most_bits && node.od.find({mapping, sub}) != nullptr; ++sub) {
+        entries_.push_back(node.od.entry<std::uint32_t>({mapping, sub}));
+    }
+    add_communication_rules();
+    add_mapping_rules();
+}
+
+void PdoParameters::add_communication_rules() {
+    cob_id_.check([this](std::uint32_t bits) { return check_cob_id({bits}, options_.extended_ids); });
+    cob_id_.guard([this](std::uint32_t bits) { return guard_cob_id(cob_id(), {bits}); });
+    cob_id_.on_write(changed_);
+    type_.check([this](std::uint8_t type) { return check_type(type); });
+    type_.on_write(changed_);
+    event_ms_.on_write(changed_);
+    if (!transmits_) return;
+
+    const auto only_while_invalid = [this](const auto& entry) {
+        entry.guard([this, entry](auto value) {
+            if (!cob_id().valid() || value == entry.get()) return accept();
+            return refuse(Abort::value, fmt::format("{} is locked while {} is valid: set bit 31 of {:04X}:01 first",
+                                                    entry.variable().name, name_, index_));
+        });
+    };
+    only_while_invalid(inhibit_);
+    only_while_invalid(sync_start_);
+    sync_start_.limits(0, transmission::last_synchronous);
+}
+
+Verdict PdoParameters::check_type(std::uint8_t type) const {
+    const std::uint8_t next_in_use = transmits_ ? transmission::sync_on_request : transmission::on_event;
+    if (type <= transmission::last_synchronous || type >= next_in_use) return accept();
+    return refuse(Abort::value, fmt::format("transmission type {} is reserved for {}", type, name_));
+}
+
+void PdoParameters::add_mapping_rules() {
+    count_.guard([this](std::uint8_t count) {
+        if (Verdict verdict = guard_mapping(); verdict.refused()) return verdict;
+        std::vector<Slot> slots;
+        return resolve_all(count, slots);
+    });
+    count_.on_write(changed_);
+    for (const Entry<std::uint32_t>& entry : entries_) {
+        entry.guard([this](std::uint32_t) {
+            if (Verdict verdict = guard_mapping(); verdict.refused()) return verdict;
+            if (count_.get() == 0 || !options_.entries_need_zero_count) return accept();
+            return refuse(options_.wrong_order_abort,
+                          fmt::format("the mapping of {} is in force: write 0 to {:04X}:00 first", name_,
+                                      index_ + mapping_offset));
+        });
+        entry.check([this](std::uint32_t value) {
+            Slot slot{};
+            return value == 0 ? accept() : resolve(value, slot);
+        });
+        entry.on_write([this] {
+            if (cob_id().valid()) changed_();
+        });
+    }
+}
+
+Verdict PdoParameters::guard_mapping() const {
+    if (options_.mapping_locked_while_operational && node_.state == NmtState::operational) {
+        return refuse(Abort::device_state, "PDO mapping is locked while operational");
+    }
+    if (!options_.mapping_needs_invalid_pdo || !cob_id().valid()) return accept();
+    return refuse(options_.wrong_order_abort,
+                  fmt::format("the mapping is locked while {} is valid: set bit 31 of {:04X}:01 first", name_, index_));
+}
+
+Verdict PdoParameters::resolve(std::uint32_t entry, Slot& slot) const {
+    const Address address{static_cast<std::uint16_t>(entry >> 16), static_cast<std::uint8_t>(entry >> 8)};
+    slot = {node_.od.find(address), static_cast<std::uint8_t>(entry)};
+    const auto unmappable = [&](std::string_view why) {
+        return refuse(Abort::not_mappable, fmt::format("{} cannot map {}: {}", name_, to_string(address), why));
+    };
+
+    auto type = static_cast<DataType>(address.index);
+    if (address.index <= static_cast<std::uint16_t>(DataType::uint64) && is_number(type)) {
+        slot.variable = nullptr;
+        if (transmits_ || !options_.dummy_entries) return unmappable("it takes no dummy entries");
+    } else if (slot.variable == nullptr) {
+        const Verdict missing = node_.od.missing(address);
+        return refuse(Abort::no_object, unmappable(missing.reason).reason);
+    } else if (!slot.variable->has(transmits_ ? in_tpdo : in_rpdo) || !is_number(slot.variable->type)) {
+        return unmappable(fmt::format("{} is not mappable in this direction", slot.variable->name));
+    } else {
+        type = slot.variable->type;
+    }
+    const std::size_t bits = 8 * size_of(type);
+    if (slot.bits == bits || (type == DataType::boolean && slot.bits == 1)) return accept();
+    return unmappable(fmt::format("it has {} bits, not {}", bits, slot.bits));
+}
+
+Verdict PdoParameters::resolve_all(std::uint8_t count, std::vector<Slot>& slots) const {
+    if (count > entries_.size()) {
+        return refuse(Abort::pdo_too_long, fmt::format("{} maps at most {} objects", name_, entries_.size()));
+    }
+    slots.resize(count);
+    for (std::size_t i = 0; i < count; ++i) {
+        if (Verdict verdict = resolve(entries_[i].get(), slots[i]); verdict.refused()) return verdict;
+    }
+    if (total_bits(slots) <= most_bits) return accept();
+    return refuse(Abort::pdo_too_long, fmt::format("{} would have {} bits, and holds 64", name_, total_bits(slots)));
+}
+
+Verdict PdoParameters::load() {
+    Verdict verdict = cob_id().valid() ? resolve_all(count_.get(), slots_) : accept();
+    enabled_ = cob_id().valid() && !verdict.refused() && !slots_.empty();
+    size_ = (total_bits(slots_) + 7) / 8;
+    return verdict;
+}
+
+}  // namespace canrig::canopen

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "bus/canopen/emcy.h"
+#include "bus/canopen/service.h"
+
+namespace canrig::canopen {
+
+inline constexpr std::uint16_t first_rpdo = 0x1400;
+inline constexpr std::uint16_t first_tpdo = 0x1800;
+inline constexpr std::uint16_t mapping_offset = 0x200;
+inline constexpr std::uint16_t most_pdos = 512;
+
+namespace transmission {
+inline constexpr std::uint8_t acyclic = 0;
+inline constexpr std::uint8_t last_synchronous = 240;
+inline constexpr std::uint8_t sync_on_request = 252;
+inline constexpr std::uint8_t on_request = 253;
+inline constexpr std::uint8_t on_event = 254;  ///< And 255
+}  // namespace transmission
+
+/// One entry of a PDO or SRDO mapping
+constexpr std::uint32_t mapped(Address address, std::uint8_t bits) {
+    return std::uint32_t{address.index} << 16 | std::uint32_t{address.sub} << 8 | bits;
+}
+
+struct PdoOptions {
+    bool asynchronous = true;  ///< Without it, types above 240 are taken but act on SYNC or not at all.
+    bool remote_requests = true;
+    bool dummy_entries = true;
+    bool extended_ids = false;
+    bool mapping_needs_invalid_pdo = true;
+    bool entries_need_zero_count = true;
+    bool mapping_locked_while_operational = false;
+    Abort wrong_order_abort = Abort::unsupported_access;
+    Time inhibit_unit = 100us;
+    std::uint16_t timeout_code = emcy_code::rpdo_timeout;
+    ErrorClass timeout_class = ErrorClass::none;
+};
+
+/// The communication and mapping objects of one PDO: their write rules, and what they amount to
+class PdoParameters {
+public:
+    struct Slot {
+        Variable* variable;  ///< None for a dummy entry
+        std::uint8_t bits;
+    };
+
+    /// `on_change` is called after each write that leaves the PDO different.
+    PdoParameters(Context& node, std::uint16_t index, const PdoOptions& options, std::function<void()> on_change);
+
+    /// Reads the objects again. A mapping that cannot work is refused, and leaves the PDO off.
+    Verdict load();
+
+    /// "TPDO 3"
+    const std::string& name() const { return name_; }
+    bool enabled() const { return enabled_; }
+    CobId cob_id() const { return {cob_id_.get()}; }
+    std::uint8_t type() const { return type_.get(); }
+    Time inhibit_time() const { return inhibit_.get() * options_.inhibit_unit; }
+    Time event_time() const { return std::chrono::milliseconds{event_ms_.get()}; }
+    std::uint8_t sync_start() const { return sync_start_.get(); }
+    const std::vector<Slot>& slots() const { return slots_; }
+    std::size_t size() const { return size_; }
+
+private:
+    void add_communication_rules();
+    void add_mapping_rules();
+    Verdict check_type(std::uint8_t type) const;
+    Verdict guard_mapping() const;
+    Verdict resolve(std::uint32_t entry, Slot& slot) const;
+    Verdict resolve_all(std::uint8_t count, std::vector<Slot>& slots) const;
+
+    Context& node_;
+    const PdoOptions& options_;
+    std::uint16_t index_;
+    bool transmits_;
+    std::string name_;
+    std::function<void()> changed_;
+    Entry<std::uint32_t> cob_id_;
+    Entry<std::uint8_t> type_;
+    Entry<std::uint16_t> inhibit_;
+    Entry<std::uint16_t> event_ms_;
+    Entry<std::uint8_t> sync_start_;
+    Entry<std::uint8_t> count_;
+    std::vector<Entry<std::uint32_t>> entries_;
+    std::vector<Slot> slots_;
+    std::size_t size_ = 0;
+    bool enabled_ = false;
+};
+
+}  // namespace canrig::canopen

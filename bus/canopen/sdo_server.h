@@ -1,0 +1,91 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <utility>
+
+#include "bus/canopen/sdo_protocol.h"
+#include "bus/canopen/service.h"
+
+namespace canrig::canopen {
+
+struct SdoOptions {
+    Time delay = 1ms;   ///< A request takes effect at once. Its answer leaves this much later.
+    Time timeout = 1s;  ///< A transfer that stalls for this long is aborted.
+    bool block_transfer = true;
+    std::uint8_t block_size = sdo::largest_block;
+};
+
+/// One SDO server, on the identifiers in its parameter object. That of 1200h has the predefined ones.
+class SdoServer : public Service {
+public:
+    SdoServer(Context& node, std::uint16_t parameter_index, const SdoOptions& options);
+
+    void reset() override;
+    void on_nmt_state() override;
+    bool receive(const can::Frame& frame) override;
+    Time poll() override;
+
+private:
+    enum class Phase : std::uint8_t {
+        idle,
+        download_segments,
+        upload_segments,
+        download_blocks,
+        download_blocks_end,
+        upload_blocks_start,
+        upload_blocks,
+        upload_blocks_end,
+    };
+
+    struct Transfer {
+        Phase phase = Phase::idle;
+        Address address;
+        bool writes = false;
+        Variable* variable = nullptr;
+        Bytes data;
+        std::optional<std::size_t> announced_size;
+        std::size_t offset = 0;
+        bool toggled = false;
+        bool with_crc = false;
+        std::uint8_t block_size = 0;
+        sdo::BlockSender sender;
+        sdo::BlockReceiver receiver;
+    };
+
+    CobId request_id() const;
+    CobId response_id() const;
+    Verdict serve(const sdo::Message& request);
+    Verdict serve_block(const sdo::Message& request);
+    Verdict open(const sdo::Message& request, bool writes);
+    Verdict announce_size(const sdo::Message& request, std::uint8_t size_bit);
+    Verdict check_turn(Phase expected, const sdo::Message& request) const;
+    Verdict check_toggle(const sdo::Message& request);
+    Verdict commit(const sdo::Message& response);
+
+    Verdict begin_download(const sdo::Message& request);
+    Verdict download_segment(const sdo::Message& request);
+    void begin_upload();
+    Verdict upload_segment(const sdo::Message& request);
+    Verdict begin_block_download(const sdo::Message& request);
+    Verdict download_block_segment(const sdo::Message& request);
+    void acknowledge_block();
+    Verdict begin_block_upload(const sdo::Message& request);
+    Verdict upload_next_block(const sdo::Message& request);
+    void send_block();
+
+    void answer(const sdo::Message& response, Time extra_delay = {});
+    void abort(const Verdict& verdict);
+
+    Context& node_;
+    SdoOptions options_;
+    bool is_default_;
+    Entry<std::uint32_t> request_id_;
+    Entry<std::uint32_t> response_id_;
+    Transfer transfer_;
+    Time last_activity_{};
+    std::deque<std::pair<Time, sdo::Message>> answers_;
+};
+
+}  // namespace canrig::canopen

@@ -1,0 +1,106 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "bus/core/events.h"
+
+namespace canrig::models::drive {
+
+enum class State : std::uint8_t {
+    not_ready_to_switch_on,
+    switch_on_disabled,
+    ready_to_switch_on,
+    switched_on,
+    operation_enabled,
+    quick_stop_active,
+    fault_reaction_active,
+    fault,
+};
+
+/// The values of the signal drive_state
+inline constexpr std::array<std::string_view, 8> state_names{
+    "not_ready_to_switch_on", "switch_on_disabled", "ready_to_switch_on",    "switched_on",
+    "operation_enabled",      "quick_stop_active",  "fault_reaction_active", "fault"};
+
+/// In words: "switch on disabled"
+std::string to_string(State state);
+/// Bits 0 to 3, 5 and 6 of the statusword
+std::uint16_t status_bits(State state);
+State state_of(std::uint16_t statusword);
+
+/// The plainest controlword for each command
+namespace command {
+inline constexpr std::uint16_t disable_voltage = 0x00;
+inline constexpr std::uint16_t quick_stop = 0x02;
+inline constexpr std::uint16_t shutdown = 0x06;
+inline constexpr std::uint16_t switch_on = 0x07;
+inline constexpr std::uint16_t enable_operation = 0x0F;
+inline constexpr std::uint16_t fault_reset = 0x80;
+inline constexpr std::uint16_t halt = 0x100;
+}  // namespace command
+
+inline constexpr std::uint16_t warning_bit = 1U << 7;
+inline constexpr std::uint16_t internal_limit_bit = 1U << 11;
+
+/// How the drive is to come to rest, under the numbers that all option codes use
+enum class Stop : std::uint8_t { none, slow_down_ramp, quick_stop_ramp, current_limit, voltage_limit };
+
+/// With the defaults of CiA 402. A code of 0 disables the drive at once, and so does a manufacturer's negative one.
+struct OptionCodes {
+    std::int16_t abort_connection = 1;   ///< 6007h: 0 nothing, 1 fault, 2 disable voltage, 3 quick stop
+    std::int16_t quick_stop = 2;         ///< 605Ah: 1 to 4 stop and leave, 5 to 8 stop and stay
+    std::int16_t shutdown = 0;           ///< 605Bh
+    std::int16_t disable_operation = 1;  ///< 605Ch
+    std::int16_t halt = 1;               ///< 605Dh
+    std::int16_t fault_reaction = 2;     ///< 605Eh
+};
+
+/// The power drive system's state machine of CiA 402. Commands act at once. What takes time ends in tick(), so a
+/// passing state lasts at least until the drive's next cycle.
+class StateMachine {
+public:
+    explicit StateMachine(Reporter report) : report_{std::move(report)} {}
+
+    OptionCodes& options() { return options_; }
+
+    /// Transitions 0 and 1
+    void start();
+    /// Back to not ready to switch on, without an event, as when power goes
+    void power_off();
+
+    /// `fault_cause` names what still keeps a fault from being reset. It is empty if nothing does.
+    void command(std::uint16_t controlword, std::string_view fault_cause = {});
+    void fault(std::string_view cause);
+    /// Reacts as 6007h says.
+    void lose_connection(std::string_view cause);
+    /// One cycle of the drive. `at_rest` says that the stop which stop() asks for is complete.
+    void tick(bool at_rest);
+
+    State state() const { return state_; }
+    /// The motor is under control.
+    bool driving() const;
+    /// While driving(), the stop that overrides the mode of operation
+    Stop stop() const;
+
+private:
+    enum class Command : std::uint8_t { none, disable_voltage, quick_stop, shutdown, switch_on, enable_operation };
+
+    static Command decode(std::uint16_t controlword);
+    void reset_fault(std::string_view cause, std::string_view fault_cause);
+    /// Returns why the command has no effect, or nothing.
+    std::string_view follow(std::string_view cause);
+    std::string_view follow_while_enabled(std::string_view cause);
+    void enter(State state, std::string_view cause);
+
+    Reporter report_;
+    OptionCodes options_;
+    State state_ = State::not_ready_to_switch_on;
+    std::uint16_t controlword_ = 0;
+    Command command_ = Command::none;
+    Stop stop_ = Stop::none;  ///< Of the transition that is under way
+};
+
+}  // namespace canrig::models::drive

@@ -1,0 +1,59 @@
+#include "models/drive/velocity_mode.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <utility>
+
+#include "models/drive/ramp.h"
+
+namespace canrig::models::drive {
+
+void VelocityMode::reset(double demand_rpm) {
+    demand_rpm_ = demand_rpm;
+    obstacle_ = Obstacle::none;
+    held_ = false;
+}
+
+double VelocityMode::limit(double target_rpm) {
+    const double magnitude = std::abs(target_rpm);
+    Obstacle obstacle = Obstacle::none;
+    if (magnitude > settings_.max_rpm) obstacle = Obstacle::above_maximum;
+    if (magnitude > 0 && magnitude < settings_.min_rpm) obstacle = Obstacle::below_minimum;
+    const bool is_new = std::exchange(obstacle_, obstacle) != obstacle;
+    if (obstacle == Obstacle::none) return target_rpm;
+
+    const bool below = obstacle == Obstacle::below_minimum;
+    if (is_new) {
+        report_("limit", below ? fmt::format("the target of {:g} rpm counts as 0: it is below the minimum of {:g} rpm",
+                                             target_rpm, settings_.min_rpm)
+                               : fmt::format("the target of {:g} rpm is cut to the maximum of {:g} rpm", target_rpm,
+                                             settings_.max_rpm));
+    }
+    return below ? 0 : std::copysign(settings_.max_rpm, target_rpm);
+}
+
+void VelocityMode::step(double target_rpm, std::uint16_t controlword, Stop stop, double seconds) {
+    const double input = limit(target_rpm);
+    const auto ramp_to = [&](double speed, double deceleration) {
+        demand_rpm_ = ramp(demand_rpm_, speed, settings_.acceleration, deceleration, seconds);
+    };
+    if (stop == Stop::slow_down_ramp) return ramp_to(0, settings_.deceleration);
+    if (stop == Stop::quick_stop_ramp) return ramp_to(0, settings_.quick_stop);
+    if (stop != Stop::none || (controlword & enable_ramp) == 0) {
+        demand_rpm_ = stop == Stop::none ? input : 0;
+        held_ = false;
+        return;
+    }
+
+    const bool unlocked = (controlword & unlock_ramp) != 0;
+    const bool referenced = (controlword & reference_ramp) != 0;
+    if (unlocked) ramp_to(referenced ? input : 0, settings_.deceleration);
+    const bool held = !(unlocked && referenced) && demand_rpm_ != input;
+    if (!std::exchange(held_, held) && held) {
+        report_("limit", unlocked ? "the target is not followed: controlword bit 6 is clear, which ramps to 0"
+                                  : "the target is not followed: controlword bit 5 is clear, which freezes the ramp");
+    }
+}
+
+}  // namespace canrig::models::drive

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+
+#include "bus/core/events.h"
+#include "models/drive/state_machine.h"
+
+namespace canrig::models::drive {
+
+/// 6046h and 6048h to 604Ah, in rpm and seconds
+struct VelocitySettings {
+    double min_rpm = 0;
+    double max_rpm = std::numeric_limits<double>::infinity();
+    double acceleration = 0;
+    double deceleration = 0;
+    double quick_stop = 0;
+};
+
+/// Velocity mode (vl) of CiA 402: limits, the ramp generator, and controlword bits 4 to 6
+class VelocityMode {
+public:
+    static constexpr std::uint16_t enable_ramp = 1U << 4;
+    static constexpr std::uint16_t unlock_ramp = 1U << 5;
+    static constexpr std::uint16_t reference_ramp = 1U << 6;
+
+    explicit VelocityMode(Reporter report) : report_{std::move(report)} {}
+
+    void configure(const VelocitySettings& settings) { settings_ = settings; }
+    /// The ramp goes on from this speed.
+    void reset(double demand_rpm = 0);
+    /// One cycle. A stop uses its ramp whatever bits 4 to 6 say; one at a limit asks for zero at once.
+    void step(double target_rpm, std::uint16_t controlword, Stop stop, double seconds);
+
+    double demand_rpm() const { return demand_rpm_; }
+    /// The target lies outside the limits. One of zero does not.
+    bool limited() const { return obstacle_ == Obstacle::below_minimum || obstacle_ == Obstacle::above_maximum; }
+
+private:
+    enum class Obstacle : std::uint8_t { none, below_minimum, above_maximum };
+
+    double limit(double target_rpm);
+
+    Reporter report_;
+    VelocitySettings settings_;
+    double demand_rpm_ = 0;
+    Obstacle obstacle_ = Obstacle::none;
+    bool held_ = false;  ///< Bit 5 or 6 keeps the demand from its target.
+};
+
+}  // namespace canrig::models::drive

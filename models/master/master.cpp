@@ -1,0 +1,167 @@
+#include "models/master/master.h"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "bus/canopen/standard_objects.h"
+#include "models/master/actions.h"
+
+namespace canrig::models {
+namespace {
+
+using namespace canopen;
+
+constexpr Time longest_period = std::chrono::milliseconds{0xFFFF};
+
+std::uint8_t linked_id(const World& world, const Value& node, std::string_view label) {
+    const Target target = NodeName{world}.read(node, label);
+    if (target.fixed_id != 0 || target.node->node_id() != unconfigured) return target.id();
+    throw InputError{node.place, fmt::format("{}: {} has no node-ID yet; give the one it will get", label, node.text)};
+}
+
+}  // namespace
+
+Master::Master(const Setup& setup)
+    : CanopenNode{setup, {.node_id = highest_node_id, .controller = {.transmit_capacity = 8192}}},
+      sdo_timeout_{setup.parameters.get("sdo_timeout", "How long it waits for an SDO answer", Duration{1us}, 1s)},
+      process_image_{*this, od(), setup.parameters, [this] { poll_stack(); }} {
+    Fields& parameters = setup.parameters;
+    if (CanNode::node_id() == unconfigured) {  // NOLINT(bugprone-parent-virtual-call): there is no stack yet
+        throw InputError{parameters.place("node_id"), "node_id: a master cannot wait for LSS"};
+    }
+    add_objects(parameters);
+    const Time lss_time = parameters.get("lss_timeout", "How long it listens for LSS answers", Duration{1us}, 10ms);
+    // Without a node-ID of its own choosing it answers nobody, so that it cannot get in a device's way.
+    build_stack({.nmt_slave = false,
+                 .sdo_server = parameters.has("node_id"),
+                 .lss = std::nullopt,
+                 .pdo = {.extended_ids = true}});
+    Context& context = stack().at(now());
+    sdo_ = std::make_unique<SdoClient>(context);
+    lss_ = std::make_unique<LssMaster>(context, lss_time);
+    stack().add(*sdo_);
+    stack().add(*lss_);
+
+    add_signal("nodes_found", "", "Nodes that the last scan or lss_scan found",
+               [this] { return static_cast<double>(nodes_found_); });
+    add_signal("nodes_lost", "", "Watched or guarded nodes that are silent now", [this] {
+        const std::vector<Error>& errors = stack().emcy().active();
+        return static_cast<double>(std::ranges::count(errors, emcy_code::partner_lost, &Error::code));
+    });
+    add_drive_actions(*this);
+    add_setup_actions(*this);
+    add_lss_actions(*this);
+}
+
+void Master::add_objects(Fields& parameters) {
+    add_identity(od(), 0, {0, 0, 0, serial()});
+    add_heartbeat_consumers(od(), highest_node_id);
+    const Time heartbeat =
+        parameters.get("heartbeat", "Period of its own heartbeat. 0s is none", Duration{0s, longest_period}, 0s);
+    add_heartbeat_producer(od(), whole_milliseconds(heartbeat, parameters.place("heartbeat"), "heartbeat"));
+
+    add_sync(od(), true);
+    const auto sync = parameters.maybe("sync", "Period of the SYNC that it produces", Duration{1us, 4000s});
+    if (sync) {
+        if (*sync % 1us != 0s) throw InputError{parameters.place("sync"), "sync: CANopen counts this in whole us"};
+        od().find({0x1005})->default_bits |= Sync::producer_bit;
+        od().find({0x1006})->default_bits = static_cast<std::uint64_t>(*sync / 1us);
+    }
+    od().find({0x1019})->default_bits = static_cast<std::uint64_t>(
+        parameters.maybe("sync_counter", "Gives SYNC a counter that runs from 1 to this", Integer{2, 240}).value_or(0));
+
+    watched_ =
+        parameters
+            .maybe("watch", "Heartbeats that it expects, from the first one on", Structure{"map of node to duration"})
+            .value_or(Value{});
+    parameters.each("guard", "Nodes that it guards with remote frames", [this](Fields& fields) {
+        guarded_.push_back(
+            {fields.need("node", "Its name or node-ID", Structure{"node"}),
+             fields.need("every", "The guard time", Duration{1ms, longest_period}),
+             static_cast<int>(fields.get("life_factor", "Requests that may go unanswered", Integer{1, 255}, 3))});
+    });
+}
+
+void Master::link() {
+    const Value& watched = watched_.map("watch");
+    for (std::size_t i = 0; i < watched.keys.size(); ++i) {
+        const std::uint8_t partner = linked_id(world(), watched.keys[i], "watch");
+        const Time limit = Duration{1ms, longest_period}.read(watched.items[i], "watch");
+        od().entry<std::uint32_t>({0x1016, partner})
+            .set(std::uint32_t{partner} << 16 | whole_milliseconds(limit, watched.items[i].place, "watch"));
+    }
+    for (const Guarding& guarding : guarded_) {
+        stack().add(guards_.emplace_back(stack().at(now()), stack().emcy(), linked_id(world(), guarding.node, "guard"),
+                                         guarding.every, guarding.life_factor));
+    }
+    CanopenNode::link();
+}
+
+void Master::require_up() const {
+    if (booted()) return;
+    throw Failure{fmt::format("{} to be up", name()), powered() ? "it is still booting" : "it has no power"};
+}
+
+// The slot is shared because a task can be dropped while its service is under way.
+template <typename Result, typename Start>
+Task Master::call(Start start, Result& result) {
+    require_up();
+    const auto slot = std::make_shared<std::optional<Result>>();
+    stack();
+    start([slot, this](const Result& outcome) {
+        slot->emplace(outcome);
+        world().kernel.interrupt();
+    });
+    poll_stack();
+    co_await Until{never, [&] { return slot->has_value() || !booted(); }};
+    require_up();
+    result = slot->value();
+}
+
+Task Master::transfer(SdoRequest request, SdoResult& result) {
+    co_await Until{never, [&] { return !sdo_->busy(request.node_id) || !booted(); }};
+    co_await call([&](SdoClient::Done done) { sdo_->start(request, std::move(done)); }, result);
+}
+
+Task Master::must_succeed(Target target, SdoRequest request, SdoResult& result) {
+    request.node_id = target.id();
+    request.timeout = sdo_timeout_;
+    co_await transfer(request, result);
+    if (!result.verdict.refused()) co_return;
+    throw Failure{fmt::format("{} to {} {}", target.name(), request.data ? "accept the write to" : "answer the read of",
+                              to_string(request.address)),
+                  explain(result)};
+}
+
+Task Master::read(Target target, Address address, std::uint64_t& number) {
+    const SdoRequest request{.address = address};
+    SdoResult result;
+    co_await must_succeed(target, request, result);
+    number = bits_of(DataType::uint64, result.data);
+}
+
+Task Master::write(Target target, Address address, Bytes data) {
+    const SdoRequest request{.address = address, .data = data, .give_size = find_variable(target, address) != nullptr};
+    SdoResult result;
+    co_await must_succeed(target, request, result);
+}
+
+Task Master::lss_command(std::uint8_t command, std::uint64_t argument, std::optional<std::uint32_t>& answer) {
+    co_await call([&](LssMaster::Answered done) { lss_->command(command, argument, std::move(done)); }, answer);
+}
+
+Task Master::lss_select(lss::Identity identity, std::optional<std::uint32_t>& answer) {
+    co_await call([&](LssMaster::Answered done) { lss_->select(identity, std::move(done)); }, answer);
+}
+
+Task Master::lss_fastscan(std::optional<lss::Identity>& found) {
+    co_await call([&](LssMaster::Found done) { lss_->fastscan(std::move(done)); }, found);
+}
+
+std::string explain(const SdoResult& result) {
+    if (!result.from_server) return result.verdict.reason;
+    return fmt::format("abort {}: {}", to_string(result.verdict.code), result.verdict.reason);
+}
+
+}  // namespace canrig::models

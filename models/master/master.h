@@ -1,0 +1,63 @@
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <optional>
+
+#include "bus/canopen/lss_master.h"
+#include "bus/canopen/sdo_client.h"
+#include "models/master/process_image.h"
+#include "models/part/canopen_node.h"
+
+namespace canrig::models {
+
+/// A CANopen master. SYNC, heartbeats and PDOs are those of the common stack, set up from its parameters. Its clients
+/// are offered as tasks, from which steps and actions are built.
+class Master : public CanopenNode {
+public:
+    explicit Master(const Setup& setup);
+
+    void link() override;
+
+    Time sdo_timeout() const { return sdo_timeout_; }
+    /// One SDO transfer, whatever its outcome. It throws Failure only if the master is not up.
+    Task transfer(canopen::SdoRequest request, canopen::SdoResult& result);
+    /// These throw Failure unless the transfer succeeds.
+    Task read(Target target, canopen::Address address, std::uint64_t& number);
+    Task write(Target target, canopen::Address address, canopen::Bytes data);
+
+    /// `answer` is left empty if there is none.
+    Task lss_command(std::uint8_t command, std::uint64_t argument, std::optional<std::uint32_t>& answer);
+    Task lss_select(canopen::lss::Identity identity, std::optional<std::uint32_t>& answer);
+    Task lss_fastscan(std::optional<canopen::lss::Identity>& found);
+
+    void set_nodes_found(std::size_t count) { nodes_found_ = count; }
+
+private:
+    struct Guarding {
+        Value node;
+        Time every{};
+        int life_factor = 0;
+    };
+
+    void add_objects(Fields& parameters);
+    void require_up() const;
+    /// Starts a service of a client, and waits until that calls back with its result.
+    template <typename Result, typename Start>
+    Task call(Start start, Result& result);
+    Task must_succeed(Target target, canopen::SdoRequest request, canopen::SdoResult& result);
+
+    Time sdo_timeout_;
+    Value watched_;
+    std::vector<Guarding> guarded_;
+    ProcessImage process_image_;
+    std::unique_ptr<canopen::SdoClient> sdo_;
+    std::unique_ptr<canopen::LssMaster> lss_;
+    std::deque<canopen::NodeGuard> guards_;
+    std::size_t nodes_found_ = 0;
+};
+
+/// "abort 06010002: write to a read-only object", or why the client gave up
+std::string explain(const canopen::SdoResult& result);
+
+}  // namespace canrig::models

@@ -1,0 +1,95 @@
+#include "models/part/canopen_node.h"
+
+#include <fmt/core.h>
+
+#include "models/part/object_value.h"
+
+namespace canrig::models {
+
+CanopenNode::CanopenNode(const Setup& setup, const NodeDefaults& defaults)
+    : CanNode{setup, defaults}, timers_{world().kernel, name(), "canopen", [this] { poll_stack(); }} {}
+
+void CanopenNode::build_stack(const canopen::NodeOptions& options) {
+    canopen::Link& link = *this;
+    canopen::Application& application = *this;
+    node_ = std::make_unique<canopen::Node>(od_, link, application, report(),
+                                            canopen::NetworkSettings{CanNode::node_id(), bitrate()}, options);
+}
+
+std::uint8_t CanopenNode::node_id() const {
+    return node_->running() ? node_->node_id() : node_->memory().network.node_id;
+}
+
+void CanopenNode::link() {
+    std::vector<std::uint8_t> already_signed;
+    const Value& values = config().map("config");
+    for (std::size_t i = 0; i < values.keys.size(); ++i) {
+        const canopen::Address address = ObjectAddress::read(values.keys[i], "config");
+        const auto reject = [&](std::string_view cause) {
+            throw InputError{values.keys[i].place, fmt::format("config {}: {}", values.keys[i].text, cause)};
+        };
+        canopen::Variable* variable = od_.find(address);
+        if (variable == nullptr) reject(unknown_object(od_, address));
+        const canopen::Bytes data = encode(values.items[i], variable->type, variable->name);
+        if (const canopen::Verdict verdict = variable->check_value(data); verdict.refused()) reject(verdict.reason);
+        if (!variable->has(canopen::stored)) {
+            reject(fmt::format("the device does not store {}; write it in a step", variable->name));
+        }
+        variable->assign(data);
+        if (address.index == canopen::srdo_signatures) already_signed.push_back(address.sub);
+    }
+    if (const canopen::Verdict verdict = node_->commission(already_signed); verdict.refused()) {
+        throw InputError{config().place, "config: " + verdict.reason};
+    }
+    CanNode::link();
+}
+
+canopen::Node& CanopenNode::stack() {
+    node_->at(local_time());
+    return *node_;
+}
+
+void CanopenNode::poll_stack() { timers_.wake_at(oscillator().true_time(node_->poll(local_time()))); }
+
+void CanopenNode::on_boot() {
+    node_->start(local_time());
+    poll_stack();
+}
+
+void CanopenNode::on_shutdown() { node_->stop(); }
+
+CanNode::Life CanopenNode::life() const {
+    switch (node_->state()) {
+        case canopen::NmtState::pre_operational: return Life::pre_operational;
+        case canopen::NmtState::operational: return Life::operational;
+        case canopen::NmtState::stopped: return Life::stopped;
+        default: return Life::initialising;
+    }
+}
+
+void CanopenNode::on_frames_waiting() {
+    while (const std::optional<can::Frame> frame = port().receive()) {
+        if (node_->receive(*frame, local_time())) poll_stack();
+    }
+}
+
+void CanopenNode::on_sent(const can::Frame& frame) {
+    if (node_->on_sent(frame, local_time())) poll_stack();
+}
+
+void CanopenNode::on_error_state(const can::StateChange& change) {
+    node_->on_error_state(change, local_time());
+    poll_stack();
+}
+
+void CanopenNode::on_overrun() {
+    node_->on_overrun(local_time());
+    poll_stack();
+}
+
+const canopen::Variable* find_variable(const Target& target, canopen::Address address) {
+    const auto* node = dynamic_cast<const CanopenNode*>(target.node);
+    return node != nullptr ? node->dictionary().find(address) : nullptr;
+}
+
+}  // namespace canrig::models

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <memory>
+
+#include "bus/canopen/node.h"
+#include "models/part/can_node.h"
+
+namespace canrig::models {
+
+/// A part that runs the CANopen stack on its own oscillator. A model fills od(), and then calls build_stack().
+class CanopenNode : public CanNode, protected canopen::Application, private canopen::Link {
+public:
+    const canopen::Dictionary& dictionary() const { return od_; }
+    std::uint8_t node_id() const override;
+
+    /// Stores the parameter `config`.
+    void link() override;
+
+protected:
+    CanopenNode(const Setup& setup, const NodeDefaults& defaults);
+
+    canopen::Dictionary& od() { return od_; }
+    void build_stack(const canopen::NodeOptions& options);
+    /// The stack, with its clock brought to the present. After a call that may start a timer or change a mapped
+    /// value, call poll_stack().
+    canopen::Node& stack();
+    const canopen::Node& stack() const { return *node_; }
+    void poll_stack();
+
+    void on_shutdown() override;
+
+private:
+    void on_boot() override;
+    Life life() const override;
+
+    void on_frames_waiting() override;
+    void on_sent(const can::Frame& frame) override;
+    void on_error_state(const can::StateChange& change) override;
+    void on_overrun() override;
+
+    void transmit(const can::Frame& frame) override { send(frame); }
+    void withdraw() override { port().withdraw(); }
+    void set_bitrate(std::uint32_t bitrate) override { start_controller(bitrate); }
+    void reboot() override { restart(); }
+
+    canopen::Dictionary od_;
+    std::unique_ptr<canopen::Node> node_;
+    Process timers_;
+};
+
+/// What the target's dictionary has at this address, if it has a dictionary
+const canopen::Variable* find_variable(const Target& target, canopen::Address address);
+
+}  // namespace canrig::models

@@ -1,0 +1,32 @@
+#include "models/part/catalogue.h"
+
+#include <array>
+
+#include "models/master/master.h"
+#include "models/plant/supply.h"
+#include "models/raw/raw.h"
+#include "models/swd/swd.h"
+
+namespace canrig::models {
+namespace {
+
+template <typename Type>
+std::unique_ptr<Part> make(const Setup& setup) {
+    return std::make_unique<Type>(setup);
+}
+
+}  // namespace
+
+std::span<const Model> catalogue() {
+    using enum Model::Section;
+    static constexpr std::array models{
+        Model{"master", nodes, "A CANopen master that sends only what its parameters and the steps ask for",
+              make<Master>},
+        Model{"raw", nodes, "A bare CAN controller that acknowledges and sends a list of frames", make<Raw>},
+        Model{"swd", nodes, "ez-Wheel SWD Core, 125 or 150 safety wheel drive, firmware 2.0.2", make<swd::Swd>},
+        Model{"supply", plant, "A DC supply with internal resistance", make<Supply>},
+    };
+    return models;
+}
+
+}  // namespace canrig::models

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "models/part/part.h"
+
+namespace canrig::models {
+
+struct Model {
+    enum class Section : std::uint8_t { nodes, plant };
+
+    std::string_view name;
+    Section section;
+    std::string_view summary;
+    std::unique_ptr<Part> (*make)(const Setup&);
+};
+
+std::span<const Model> catalogue();
+
+}  // namespace canrig::models

@@ -1,0 +1,118 @@
+#include "models/part/value.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+#include <numeric>
+
+namespace canrig::models {
+namespace {
+
+constexpr std::size_t most_names_listed = 12;
+
+std::string_view kind_text(Value::Kind kind) {
+    switch (kind) {
+        case Value::Kind::none: return "nothing";
+        case Value::Kind::scalar: return "a single value";
+        case Value::Kind::list: return "a list";
+        case Value::Kind::map: return "a map of keys and values";
+    }
+    return {};
+}
+
+[[noreturn]] void wrong_kind(const Value& value, Value::Kind wanted, std::string_view label) {
+    const std::string found =
+        value.kind == Value::Kind::scalar ? fmt::format("'{}'", value.text) : std::string{kind_text(value.kind)};
+    throw InputError{value.place, fmt::format("{} needs {}, and has {}", label, kind_text(wanted), found)};
+}
+
+/// Insertions, deletions, changes and swaps of neighbours, whatever the case
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+    const auto same = [&](std::size_t i, std::size_t j) {
+        return std::tolower(static_cast<unsigned char>(a[i])) == std::tolower(static_cast<unsigned char>(b[j]));
+    };
+    std::vector<std::size_t> older(b.size() + 1);
+    std::vector<std::size_t> previous(b.size() + 1);
+    std::vector<std::size_t> row(b.size() + 1);
+    std::iota(row.begin(), row.end(), 0);
+    for (std::size_t i = 0; i < a.size(); ++i) {
+        older.swap(previous);
+        previous.swap(row);
+        row[0] = i + 1;
+        for (std::size_t j = 0; j < b.size(); ++j) {
+            row[j + 1] = std::min({previous[j + 1] + 1, row[j] + 1, previous[j] + (same(i, j) ? 0 : 1)});
+            if (i > 0 && j > 0 && same(i, j - 1) && same(i - 1, j)) row[j + 1] = std::min(row[j + 1], older[j - 1] + 1);
+        }
+    }
+    return row.back();
+}
+
+}  // namespace
+
+std::string to_string(const Place& place) {
+    const std::string file = place.file ? *place.file : "input";
+    return place.line > 0 ? fmt::format("{}:{}", file, place.line) : file;
+}
+
+InputError::InputError(const Place& place, std::string_view cause)
+    : std::runtime_error{fmt::format("{}: {}", to_string(place), cause)} {}
+
+const Value* Value::find(std::string_view key) const {
+    const auto found = std::ranges::find(keys, key, &Value::text);
+    return found == keys.end() ? nullptr : &items.at(static_cast<std::size_t>(found - keys.begin()));
+}
+
+const std::string& Value::scalar(std::string_view label) const {
+    if (kind != Kind::scalar) wrong_kind(*this, Kind::scalar, label);
+    return text;
+}
+
+const std::vector<Value>& Value::list(std::string_view label) const {
+    if (kind != Kind::list && kind != Kind::none) wrong_kind(*this, Kind::list, label);
+    return items;
+}
+
+const Value& Value::map(std::string_view label) const {
+    if (kind != Kind::map && kind != Kind::none) wrong_kind(*this, Kind::map, label);
+    return *this;
+}
+
+std::string to_string(const Value& value) {
+    if (value.kind != Value::Kind::list && value.kind != Value::Kind::map) return value.text;
+    const bool is_map = value.kind == Value::Kind::map;
+    std::string text;
+    for (std::size_t i = 0; i < value.items.size(); ++i) {
+        if (i > 0) text += ", ";
+        if (is_map) text += value.keys[i].text + ": ";
+        text += to_string(value.items[i]);
+    }
+    return is_map ? "{" + text + "}" : "[" + text + "]";
+}
+
+std::string unknown_name(std::string_view kind, std::string_view written, const std::vector<std::string>& names) {
+    std::string text = fmt::format("unknown {} '{}'", kind, written);
+    if (names.empty()) return text + "; there is none";
+    // A name that holds what was written, as load_torque holds load, is nearer than its length makes it.
+    const auto distance = [&](const std::string& name) {
+        const std::size_t edits = 2 * edit_distance(written, name);
+        const std::string_view own = written.substr(written.rfind('.') + 1);
+        const std::string_view owner = written.substr(0, written.size() - own.size());
+        const bool holds =
+            own.size() > 2 && name.starts_with(owner) && name.find(own, owner.size()) != std::string::npos;
+        return holds ? std::min<std::size_t>(edits, 3) : edits;
+    };
+    text += fmt::format("; did you mean '{}'?", *std::ranges::min_element(names, {}, distance));
+    if (names.size() == 1 || names.size() > most_names_listed) return text;
+    for (const std::string& name : names) text += (&name == &names.front() ? " Valid here: " : ", ") + name;
+    return text;
+}
+
+void reject_missing_key(const Value& map, const std::string& key, std::string_view cause) {
+    for (const Value& other : map.keys) {
+        if (edit_distance(other.text, key) <= 2) throw InputError{other.place, unknown_name("key", other.text, {key})};
+    }
+    throw InputError{map.place, cause};
+}
+
+}  // namespace canrig::models

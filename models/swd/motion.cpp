@@ -1,0 +1,71 @@
+#include "models/swd/motion.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace canrig::models::swd {
+namespace {
+
+constexpr std::uint8_t velocity_polarity = 0x40;
+constexpr std::uint8_t position_polarity = 0x80;
+constexpr double slowest_set_point_rpm = 5;
+constexpr double fastest_set_point_rpm = 1800;
+constexpr double millidegrees_per_s_per_rpm = 6000;
+constexpr double gain_unit = 1e-8;
+constexpr double least_gain = 0.1;
+
+std::int16_t to_int16(double value) {
+    return static_cast<std::int16_t>(std::lround(std::clamp(value, -32768.0, 32767.0)));
+}
+
+}  // namespace
+
+Motion::Motion(const DriveObjects& objects, Drivetrain& drivetrain, const PidScaling& scaling, const Reporter& report)
+    : objects_{objects}, drivetrain_{drivetrain}, scaling_{scaling}, mode_{report} {}
+
+void Motion::configure() {
+    velocity_sign_ = (objects_.polarity.get() & velocity_polarity) != 0 ? -1 : 1;
+    position_sign_ = (objects_.polarity.get() & position_polarity) != 0 ? -1 : 1;
+    rpm_per_unit_ = objects_.dimension_factor.value() * velocity_sign_;
+    rpm_per_target_ = rpm_per_unit_ * objects_.set_point_factor.value();
+    const double scale = std::abs(rpm_per_unit_);
+    mode_.configure({.min_rpm = std::max(objects_.min_amount.get() * scale, slowest_set_point_rpm),
+                     .max_rpm = std::min(objects_.max_amount.get() * scale, fastest_set_point_rpm),
+                     .acceleration = objects_.acceleration.per_second() * scale,
+                     .deceleration = objects_.deceleration.per_second() * scale,
+                     .quick_stop = objects_.quick_stop.per_second() * scale});
+    const double volts = gain_unit * scaling_.volts;
+    pid_.configure({.proportional = objects_.pid_p.get() * volts,
+                    .integral = objects_.pid_i.get() * volts / scaling_.time_base_s,
+                    .derivative = objects_.pid_d.get() * volts * scaling_.time_base_s,
+                    .anti_windup_s = objects_.pid_tw_ms.get() * 1e-3,
+                    .filter_s = objects_.pid_tn_ms.get() * 1e-3});
+}
+
+void Motion::drive(drive::Stop stop) {
+    mode_.step(objects_.target_velocity.get() * rpm_per_target_, objects_.controlword.get(), stop, cycle_s);
+    const double demand = mode_.demand_rpm();
+    const double measured = drivetrain_.encoder().speed_rpm();
+    // The demand counts too, or a start would be sluggish, but only up to half the gain, or a jump would overshoot.
+    const double full = scaling_.full_gain_rpm;
+    const double speed = std::max(std::abs(measured), std::min(std::abs(demand), full / 2));
+    const double gain = speed >= full ? 1 : std::max(speed / full, least_gain);
+    const double voltage = pid_.step(gain * (demand - measured) * millidegrees_per_s_per_rpm, cycle_s);
+    pid_.applied(drivetrain_.step(Bridge::driven, voltage), cycle_s);
+}
+
+void Motion::release(Bridge bridge) {
+    mode_.reset();
+    pid_.reset();
+    drivetrain_.step(bridge, 0);
+}
+
+void Motion::publish() const {
+    const double measured = drivetrain_.encoder().speed_rpm();
+    objects_.velocity_demand.set(to_int16(mode_.demand_rpm() / rpm_per_unit_));
+    objects_.vl_velocity_actual.set(to_int16(measured / rpm_per_unit_));
+    objects_.velocity_actual.set(static_cast<std::int32_t>(std::lround(measured * velocity_sign_)));
+    objects_.position.set(static_cast<std::int32_t>(drivetrain_.encoder().count() * position_sign_));
+}
+
+}  // namespace canrig::models::swd

@@ -1,0 +1,119 @@
+#include "sim/cli/options.h"
+
+#include <fmt/core.h>
+
+#include <boost/program_options.hpp>
+#include <sstream>
+
+namespace canrig::sim {
+namespace {
+
+namespace po = boost::program_options;
+using namespace models;
+using Command = Options::Command;
+
+constexpr std::string_view overview = R"(canrig simulates a CANopen network, bit by bit, with twins of real devices.
+
+Usage:
+  canrig run SCENARIO... [OPTIONS]     Run scenarios
+  canrig check SCENARIO... [OPTIONS]   Validate scenarios without running them
+  canrig describe [MODEL] [--json]     List the models, or one's parameters, signals, faults and actions
+  canrig COMMAND --help                Show a command's options
+  canrig --version
+
+Exit status: 0 passed, 1 an expectation failed, 2 bad usage or input, 3 anything else.
+)";
+
+Value word(const std::string& text) {
+    return {.kind = Value::Kind::scalar, .place{std::make_shared<const std::string>("canrig")}, .text = text};
+}
+
+[[noreturn]] void reject(std::string_view cause) { throw InputError{word("").place, cause}; }
+
+void add_scenario_options(po::options_description& known, Overrides& overrides) {
+    const auto seed = [&](const std::string& text) { overrides.seed = Integer{}.read(word(text), "--seed"); };
+    const auto duration = [&](const std::string& text) {
+        overrides.duration = Duration{}.read(word(text), "--duration");
+    };
+    const auto set = [&](const std::vector<std::string>& texts) {
+        for (const std::string& text : texts) {
+            const std::size_t equals = text.find('=');
+            if (equals == std::string::npos) reject(fmt::format("--set needs NAME=VALUE, not '{}'", text));
+            overrides.variables.emplace_back(text.substr(0, equals), text.substr(equals + 1));
+        }
+    };
+    auto add = known.add_options();
+    add("seed", po::value<std::string>()->value_name("N")->notifier(seed), "Use this seed, not the scenario's");
+    add("duration", po::value<std::string>()->value_name("T")->notifier(duration),
+        "End at this simulated time, such as 10s");
+    add("set", po::value<std::vector<std::string>>()->value_name("NAME=VALUE")->notifier(set),
+        "Give one of its vars this value");
+}
+
+void add_recording_options(po::options_description& known, RecordingPaths& paths) {
+    const auto add = [&](const char* name, std::string& path, const char* help) {
+        const auto take = [name, &path](const std::string& text) {
+            if (text.empty()) reject(fmt::format("--{} needs a file's name", name));
+            path = text;
+        };
+        known.add_options()(name, po::value<std::string>()->value_name("FILE")->notifier(take), help);
+    };
+    add("log", paths.log, "Write the frames, as candump -l does");
+    add("signals", paths.signals, "Write what the scenario lists under 'record', as CSV");
+    add("wire", paths.wire, "Write the bits on the wire, as VCD");
+    add("events", paths.events, "Write the events, as JSON lines");
+}
+
+/// True if help was asked for.
+bool parse_words(const std::vector<std::string>& words, const po::options_description& known, Options& options) {
+    try {
+        const po::parsed_options parsed =
+            po::command_line_parser{words}
+                .options(known)
+                .style(po::command_line_style::unix_style ^ po::command_line_style::allow_guessing)
+                .run();
+        po::variables_map values;
+        po::store(parsed, values);
+        if (values.count("help") != 0) return true;
+        po::notify(values);
+        options.arguments = po::collect_unrecognized(parsed.options, po::include_positional);
+        return false;
+    } catch (const po::unknown_option& error) {
+        std::vector<std::string> names;
+        for (const auto& option : known.options()) names.push_back("--" + option->long_name());
+        reject(unknown_name("option", error.get_option_name(), names));
+    } catch (const po::error& error) {
+        reject(error.what());
+    }
+}
+
+}  // namespace
+
+Options parse_options(const std::vector<std::string>& words) {
+    if (words.empty()) reject(fmt::format("a command is needed\n\n{}", overview.substr(0, overview.size() - 1)));
+    if (words[0] == "--help" || words[0] == "-h" || words[0] == "help") return {.text = std::string{overview}};
+    if (words[0] == "--version") return {.text = "canrig " CANRIG_VERSION "\n"};
+
+    Options options{static_cast<Command>(Choice{{"run", "check", "describe"}}.read(word(words[0]), "command"))};
+    const bool describes = options.command == Command::describe;
+    po::options_description known{"Options", 100};
+    if (describes) known.add_options()("json", po::bool_switch(&options.json), "Write JSON");
+    if (!describes) add_scenario_options(known, options.overrides);
+    if (options.command == Command::run) add_recording_options(known, options.recordings);
+    known.add_options()("help,h", "Show this");
+
+    if (parse_words({words.begin() + 1, words.end()}, known, options)) {
+        std::ostringstream help;
+        help << "Usage: canrig " << words[0] << (describes ? " [MODEL]" : " SCENARIO...") << " [OPTIONS]\n\n" << known;
+        return {.text = help.str()};
+    }
+    if (describes && options.arguments.size() > 1) reject("describe takes one model");
+    if (!describes && options.arguments.empty()) reject(words[0] + " needs a scenario file");
+    const RecordingPaths& paths = options.recordings;
+    if (options.arguments.size() > 1 && !(paths.log + paths.signals + paths.wire + paths.events).empty()) {
+        reject("several scenarios cannot share one output file; run them one by one");
+    }
+    return options;
+}
+
+}  // namespace canrig::sim

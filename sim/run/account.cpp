@@ -1,0 +1,91 @@
+#include "sim/run/account.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "models/part/can_node.h"
+
+namespace canrig::sim {
+namespace {
+
+constexpr std::size_t first_kept = 10;
+constexpr std::size_t last_kept = 16;
+
+std::string counted(std::uint64_t count, std::string_view noun) {
+    return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+}  // namespace
+
+Account::Account(Scenario& scenario) : scenario_{scenario} {
+    scenario.stage->network.bus().add_observer(*this);
+    scenario.stage->network.events().listen([this](const Event& event) { on_event(event); });
+}
+
+void Account::on_event(const Event& event) {
+    if (event.part == "scenario" && (event.kind == "measure" || event.kind == "failure")) return;
+    if (event.kind == "bus_error") {
+        // A burst of errors takes one line, whatever states the controllers go through during it.
+        const auto burst = std::find_if(lines_.rbegin(), lines_.rend(),
+                                        [](const Line& line) { return line.event.kind != "can_state"; });
+        if (burst != lines_.rend() && burst->event.kind == "bus_error") {
+            ++burst->more_errors;
+            return;
+        }
+    }
+    lines_.push_back({event});
+    if (lines_.size() <= first_kept + last_kept) return;
+    lines_.erase(lines_.begin() + first_kept);
+    ++dropped_;
+}
+
+std::string Account::events_text(std::size_t first, std::size_t last) const {
+    std::size_t width = 0;
+    for (std::size_t i = first; i < last; ++i) width = std::max(width, lines_[i].event.part.size());
+    std::string text;
+    for (std::size_t i = first; i < last; ++i) {
+        if (i == first_kept && i != first && dropped_ != 0) {
+            text += fmt::format("{:>12}  {} more; --events FILE has them all\n", "...", dropped_);
+        }
+        const Line& line = lines_[i];
+        text += fmt::format("{:>12}  {:<{}} {}{}\n", format_seconds(line.event.time), line.event.part + ":", width + 1,
+                            line.event.text,
+                            line.more_errors == 0 ? "" : fmt::format(", and {} more bus errors", line.more_errors));
+    }
+    return text;
+}
+
+std::string Account::totals(const Outcome& outcome) const {
+    const std::size_t steps = scenario_.steps.size();
+    std::string text = format_span(scenario_.stage->now()) + " simulated, ";
+    if (outcome.steps_done != steps) text += fmt::format("{} of ", outcome.steps_done);
+    text +=
+        fmt::format("{}, {}, {}", counted(steps, "step"), counted(frames_, "frame"), counted(errors_, "error frame"));
+    std::size_t waiting = 0;
+    for (const auto& part : scenario_.stage->network.world().parts) {
+        if (auto* node = dynamic_cast<models::CanNode*>(part.get())) waiting += node->frames_waiting();
+    }
+    if (waiting != 0) text += fmt::format(", {} not yet sent", counted(waiting, "frame"));
+    return text;
+}
+
+std::string Account::text(const Outcome& outcome) const {
+    std::string text = fmt::format("{} ({})\n", scenario_.name, scenario_.path);
+    const bool failed = outcome.verdict == Outcome::Verdict::failed;
+    const std::size_t first = failed && lines_.size() > last_kept ? lines_.size() - last_kept : 0;
+    if (!lines_.empty()) {
+        text += fmt::format("\n{}:\n{}", failed ? "Events that led to the failure" : "Events",
+                            events_text(first, lines_.size()));
+    }
+    if (!scenario_.stage->measures.empty()) text += "\nMeasures:\n";
+    for (const Measure& measure : scenario_.stage->measures) text += fmt::format("    {}\n", to_string(measure));
+    if (failed) {
+        text += fmt::format("\n{}: {}\n    expected  {}\n    saw       {}\n", to_string(outcome.place), outcome.subject,
+                            outcome.expected, outcome.seen);
+    }
+    const std::string_view verdict = outcome.verdict == Outcome::Verdict::passed ? "PASSED" : "INTERRUPTED";
+    return text + fmt::format("\n{}: {}\n", failed ? "FAILED" : verdict, totals(outcome));
+}
+
+}  // namespace canrig::sim

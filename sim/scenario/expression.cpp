@@ -1,0 +1,200 @@
+#include "sim/scenario/expression.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "models/part/canopen_node.h"
+#include "models/part/object_value.h"
+
+namespace canrig::sim {
+namespace {
+
+using namespace models;
+
+bool is_one_of(const std::string& word, std::initializer_list<std::string_view> words) {
+    return std::ranges::find(words, word) != words.end();
+}
+
+/// Matches `( INDEX )` or `( INDEX , SUB )`, and takes it off.
+std::optional<canopen::Address> take_address(std::span<const Token>& rest) {
+    const bool has_sub = rest.size() >= 5 && rest[2].text == ",";
+    const std::size_t length = has_sub ? 5 : 3;
+    if (rest.size() < length || rest[0].text != "(" || rest[length - 1].text != ")") return std::nullopt;
+    const std::optional<Whole> index = parse_whole(rest[1].text);
+    const std::optional<Whole> sub = has_sub ? parse_whole(rest[3].text) : Whole{};
+    if (!index || !sub || index->magnitude > 0xFFFF || sub->magnitude > 0xFF) return std::nullopt;
+    rest = rest.subspan(length);
+    return canopen::Address{static_cast<std::uint16_t>(index->magnitude), static_cast<std::uint8_t>(sub->magnitude)};
+}
+
+Scalar value_of(const canopen::Variable& variable) {
+    if (!canopen::is_number(variable.type)) return std::string{variable.bytes.begin(), variable.bytes.end()};
+    if (canopen::is_real(variable.type)) return canopen::to_double(variable.type, variable.bits);
+    return static_cast<std::int64_t>(variable.bits);
+}
+
+}  // namespace
+
+Expression::Expression(const Value& source, Use use, Network& network, Interpreter& lua)
+    : text_{source.scalar("an expression")}, place_{source.place}, use_{use}, lua_{&lua} {
+    try {
+        const std::vector<Token> tokens = tokenise(text_);
+        std::string body;
+        for (std::span rest{tokens}; !rest.empty();) {
+            if (rest.front().kind == Token::Kind::name) {
+                body += translate(rest, network) + " ";
+            } else {
+                body += rest.front().text + " ";
+                rest = rest.subspan(1);
+            }
+        }
+        check_states(tokens, network);
+        std::string names = "_";
+        for (std::size_t i = 1; i <= operands_.size(); ++i) names += fmt::format(", _{}", i);
+        arguments_.resize(operands_.size() + 1);
+        chunk_ = lua.compile(fmt::format("local {} = ...; return ({})", names, body));
+        run();  // A first run finds what is wrong whatever the values are, such as a state compared with a number.
+    } catch (const std::invalid_argument& error) {
+        const std::string_view cause = error.what();
+        const bool divides_by_zero = cause.find("attempt to perform 'n") != std::string_view::npos;
+        if (!divides_by_zero) reject(cause);
+    }
+}
+
+void Expression::reject(std::string_view cause) const {
+    // Lua knows the operands only by their numbers.
+    std::string text{cause};
+    for (std::size_t i = 0; i < operands_.size(); ++i) {
+        const std::string alias = fmt::format("'_{}'", i + 1);
+        if (const std::size_t at = text.find(alias); at != std::string::npos) {
+            text.replace(at + 1, alias.size() - 2, operands_[i].name);
+        }
+    }
+    throw InputError{place_, fmt::format("in '{}': {}", text_, text)};
+}
+
+std::string Expression::translate(std::span<const Token>& rest, Network& network) {
+    const std::string& name = rest.front().text;
+    rest = rest.subspan(1);
+    const std::size_t dot = name.find('.');
+    if (const Part* part = network.world().find(name.substr(0, dot)); part != nullptr && dot != std::string::npos) {
+        return name.substr(dot) == ".od" ? add_entry(rest, *part) : add_signal(name, network);
+    }
+    if (is_one_of(name, {"and", "or", "not", "true", "false", "nil"})) return name;
+    if (name == "t") return add_operand({name, "s", [&kernel = network.kernel()] { return to_seconds(kernel.now()); }});
+    if (is_one_of(name, {"function", "while", "for", "repeat", "goto", "if", "end", "return", "local"})) {
+        reject(fmt::format("'{}' is not allowed: this is a single expression, without functions or loops", name));
+    }
+    std::string bare = name.starts_with("math.") ? name.substr(dot + 1) : name;
+    if (bare == "random") random_.emplace(network.world().seed, "random:" + text_);
+    if (std::ranges::binary_search(lua_->globals(), bare)) return bare;
+
+    std::vector<std::string> names = network.signal_names();
+    if (bare.find('.') == std::string::npos) names.insert(names.end(), lua_->globals().begin(), lua_->globals().end());
+    if (name.ends_with(".od")) {
+        names.clear();
+        for (const auto& part : network.world().parts) names.push_back(part->name() + ".od");
+    }
+    throw InputError{place_, unknown_name(dot == std::string::npos ? "name" : "signal", name, names)};
+}
+
+std::string Expression::add_entry(std::span<const Token>& rest, const Part& part) {
+    const auto* node = dynamic_cast<const CanopenNode*>(&part);
+    if (node == nullptr) reject(part.name() + " has no dictionary");
+    const bool looks_decimal = rest.size() > 1 && !rest[1].text.starts_with("0x");
+    const std::optional<canopen::Address> address = take_address(rest);
+    if (!address) reject("od takes plain numbers, as in od(0x6041) or od(0x1018, 1)");
+    const canopen::Variable* variable = node->dictionary().find(*address);
+    if (variable == nullptr) {
+        reject(unknown_object(node->dictionary(), *address) + (looks_decimal ? ". Write the index with 0x" : ""));
+    }
+    const std::string sub = address->sub == 0 ? "" : fmt::format(", {}", address->sub);
+    return add_operand({fmt::format("{}.od(0x{:04X}{})", part.name(), address->index, sub), "",
+                        [variable] { return value_of(*variable); }});
+}
+
+std::string Expression::add_signal(const std::string& name, const Network& network) {
+    const Signal& signal = network.signal(name, place_);
+    return add_operand({name, signal.unit, [&signal]() -> Scalar {
+                            if (signal.states.empty()) return signal.read();
+                            return signal.states.at(static_cast<std::size_t>(signal.read()));
+                        }});
+}
+
+std::string Expression::add_operand(Operand operand) {
+    const auto position = std::ranges::find(operands_, operand.name, &Operand::name) - operands_.begin();
+    if (position == std::ssize(operands_)) operands_.push_back(std::move(operand));
+    return fmt::format("_{}", position + 1);
+}
+
+// A misspelt state would simply never be equal, and so would a state and a number.
+void Expression::check_states(const std::vector<Token>& tokens, const Network& network) const {
+    const auto check = [&](const Token& name, const Token& other) {
+        const bool is_signal =
+            name.text.find('.') != std::string::npos && std::ranges::count(operands_, name.text, &Operand::name) != 0;
+        if (!is_signal || (other.kind != Token::Kind::string && other.kind != Token::Kind::number)) return;
+        const std::vector<std::string>& states = network.signal(name.text, place_).states;
+        if (other.kind == Token::Kind::number) {
+            if (!states.empty())
+                reject(fmt::format("{} is a state such as \"{}\", not a number", name.text, states[0]));
+            return;
+        }
+        if (states.empty()) reject(name.text + " is a number, not a state");
+        const std::string state = other.text.substr(1, other.text.size() - 2);
+        if (std::ranges::count(states, state) == 0) throw InputError{place_, unknown_name("state", state, states)};
+    };
+    for (std::size_t i = 1; i + 1 < tokens.size(); ++i) {
+        if (tokens[i].text != "==" && tokens[i].text != "~=") continue;
+        check(tokens[i - 1], tokens[i + 1]);
+        check(tokens[i + 1], tokens[i - 1]);
+    }
+}
+
+Scalar Expression::run() {
+    for (std::size_t i = 0; i < operands_.size(); ++i) arguments_[i + 1] = operands_[i].read();
+    if (random_) lua_->seed_random(random_->next());
+    Scalar result = lua_->call(chunk_, arguments_);
+    if (use_ == Use::condition && !std::holds_alternative<bool>(result)) {
+        reject(fmt::format("a condition must be true or false, and this is {}", to_string(result)));
+    }
+    if (result.index() == 0 || (use_ == Use::number && std::holds_alternative<std::string>(result))) {
+        reject(fmt::format("a number is needed, and this is {}", to_string(result)));
+    }
+    return result;
+}
+
+Scalar Expression::value() {
+    try {
+        return run();
+    } catch (const std::invalid_argument& error) {
+        reject(fmt::format("{}, with {}", error.what(), seen()));
+    }
+}
+
+double Expression::number() {
+    const Scalar result = value();
+    if (const auto* flag = std::get_if<bool>(&result)) return *flag ? 1 : 0;
+    if (const auto* whole = std::get_if<std::int64_t>(&result)) return static_cast<double>(*whole);
+    return std::get<double>(result);
+}
+
+std::string Expression::seen() const {
+    std::string text;
+    for (std::size_t i = 0; i < operands_.size(); ++i) {
+        const Scalar& argument = arguments_[i + 1];
+        std::string shown = to_string(argument);
+        if (const auto* number = std::get_if<double>(&argument)) shown = fmt::format("{:.7g}", *number + 0.0);
+        if (const auto* whole = std::get_if<std::int64_t>(&argument); whole != nullptr && *whole > 9) {
+            shown += fmt::format(" (0x{:X})", *whole);
+        }
+        if (std::holds_alternative<std::string>(argument)) shown = fmt::format("\"{}\"", shown);
+        const Operand& operand = operands_[i];
+        text += fmt::format("{}{} = {}{}{}", i == 0 ? "" : ", ", operand.name, shown, operand.unit.empty() ? "" : " ",
+                            operand.unit);
+    }
+    return text.empty() ? "a constant" : text;
+}
+
+}  // namespace canrig::sim

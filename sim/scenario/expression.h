@@ -1,0 +1,60 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "bus/core/random.h"
+#include "sim/scenario/interpreter.h"
+#include "sim/scenario/network.h"
+#include "sim/scenario/tokens.h"
+
+namespace canrig::sim {
+
+/// A Lua expression over signals. Every name in it is resolved before the run, and its value is handed to Lua as an
+/// argument, so nothing is looked up while it runs. It cannot define a function or loop, which bounds its time and
+/// memory by its length. All errors are InputError.
+class Expression {
+public:
+    enum class Use : std::uint8_t { condition, number, any };
+
+    Expression(const models::Value& source, Use use, Network& network, Interpreter& lua);
+
+    Scalar value();
+    bool holds() { return std::get<bool>(value()); }
+    double number();
+
+    const std::string& text() const { return text_; }
+    const models::Place& place() const { return place_; }
+    /// What it saw when it last ran: "wheel.speed = 1312.5, t = 2.5"
+    std::string seen() const;
+
+private:
+    struct Operand {
+        std::string name;
+        std::string unit;
+        std::function<Scalar()> read;
+    };
+
+    /// Translates the name that `rest` starts with, and takes off what that used up.
+    std::string translate(std::span<const Token>& rest, Network& network);
+    std::string add_entry(std::span<const Token>& rest, const models::Part& part);
+    std::string add_signal(const std::string& name, const Network& network);
+    std::string add_operand(Operand operand);
+    void check_states(const std::vector<Token>& tokens, const Network& network) const;
+    Scalar run();
+    [[noreturn]] void reject(std::string_view cause) const;
+
+    std::string text_;
+    models::Place place_;
+    Use use_;
+    Interpreter* lua_;
+    int chunk_ = 0;
+    std::vector<Operand> operands_;
+    std::vector<Scalar> arguments_;
+    std::optional<RandomStream> random_;
+};
+
+}  // namespace canrig::sim

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "bus/can/bus.h"
+#include "models/part/catalogue.h"
+#include "sim/scenario/event_hub.h"
+
+namespace canrig::sim {
+
+/// The bus and the parts of one run, and the way to them by name. Look-ups throw InputError, with the nearest name.
+class Network {
+public:
+    Network(std::uint32_t bitrate, std::uint64_t seed);
+
+    /// Makes the parts of `nodes` or of `plant`.
+    void add(const models::Value& section, models::Model::Section kind);
+    /// After the last add()
+    void link();
+
+    Kernel& kernel() { return kernel_; }
+    EventHub& events() { return events_; }
+    can::Bus& bus() { return bus_; }
+    models::World& world() { return world_; }
+
+    // Each takes PART.NAME.
+    const models::Signal& signal(const std::string& name, const models::Place& place) const;
+    const models::Input& input(const std::string& name, const models::Place& place) const;
+    const models::Fault& fault(const std::string& name, const models::Place& place) const;
+    const models::Action& action(const std::string& name, const models::Place& place) const;
+    std::vector<std::string> signal_names() const;
+
+private:
+    void add_part(const models::Value& name, const models::Value& settings, models::Model::Section kind);
+
+    Kernel kernel_;
+    EventHub events_{kernel_};
+    can::Bus bus_;
+    models::World world_;
+};
+
+/// Throws InputError if the catalogue has no such model.
+const models::Model& find_model(const std::string& name, const models::Place& place);
+
+}  // namespace canrig::sim

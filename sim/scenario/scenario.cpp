@@ -1,0 +1,85 @@
+#include "sim/scenario/scenario.h"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "sim/scenario/yaml_reader.h"
+
+namespace canrig::sim {
+namespace {
+
+using namespace models;
+
+constexpr std::string_view format_version = "1";
+
+/// A file of another version may have other keys, so this comes first.
+void check_version(const Value& root) {
+    if (root.kind != Value::Kind::map) {
+        throw InputError{root.place, "not a scenario: one is a map with at least 'canrig: 1', 'bus' and 'nodes'"};
+    }
+    const Value* version = root.find("canrig");
+    if (version == nullptr || version->scalar("canrig") == format_version) return;
+    throw InputError{version->place, fmt::format("the file has format version {}, and this canrig reads version {}",
+                                                 version->text, format_version)};
+}
+
+std::uint32_t read_bitrate(const Value& bus) {
+    Fields fields{bus, "bus"};
+    const std::uint32_t bitrate = fields.need("bitrate", "such as 500k or 1M", Bitrate{});
+    fields.finish();
+    return bitrate;
+}
+
+std::vector<Expression> read_expressions(const Value& list, std::string_view label, Expression::Use use, Stage& stage) {
+    std::vector<Expression> expressions;
+    for (const Value& source : list.kind == Value::Kind::scalar ? std::vector{list} : list.list(label)) {
+        expressions.push_back(stage.expression(source, use));
+    }
+    return expressions;
+}
+
+}  // namespace
+
+Scenario load_scenario(const std::string& path, const Overrides& overrides) {
+    Value root = read_yaml_file(path);
+    check_version(root);
+    substitute_variables(root, overrides.variables);
+
+    Fields fields{root, "the scenario"};
+    const auto section = [&](std::string_view key) { return fields.maybe(key, "", Structure{}).value_or(Value{}); };
+    Scenario scenario{.path = path};
+    fields.need("canrig", "the format version, which is 1", Text{});
+    scenario.name = fields.get("name", "", Text{}, std::filesystem::path{path}.stem());
+    const auto seed = static_cast<std::uint64_t>(fields.get("seed", "", Integer{}, 1));
+    scenario.duration = fields.maybe("duration", "", Duration{});
+    if (overrides.duration) scenario.duration = overrides.duration;
+    const Time resolution = fields.get("resolution", "", Duration{1ns}, 1ms);
+    const Value bus = fields.need("bus", "such as {bitrate: 1M}", Structure{});
+    const Value nodes = fields.need("nodes", "the parts on the bus, such as {plc: {model: master}}", Structure{});
+    section("vars");
+    const Value plant = section("plant");
+    const Value connect = section("connect");
+    const Value record = section("record");
+    const Value always = section("always");
+    const Value steps = section("steps");
+    fields.finish();
+    if (nodes.map("nodes").keys.empty()) throw InputError{nodes.place, "nodes: a bus needs at least one"};
+
+    scenario.stage = std::make_unique<Stage>(read_bitrate(bus), overrides.seed.value_or(seed), resolution);
+    Stage& stage = *scenario.stage;
+    stage.network.add(nodes, Model::Section::nodes);
+    stage.network.add(plant, Model::Section::plant);
+    stage.network.link();
+    for (std::size_t i = 0; i < connect.map("connect").keys.size(); ++i) {
+        const Feed& feed =
+            scenario.connections.emplace_back(connect.keys[i], connect.items[i], stage.network, stage.lua);
+        stage.connected.insert(&feed.input());
+    }
+    scenario.record = read_expressions(record, "record", Expression::Use::any, stage);
+    scenario.always = read_expressions(always, "always", Expression::Use::condition, stage);
+    for (const Value& step : steps.list("steps")) scenario.steps.push_back(read_step(step, stage));
+    return scenario;
+}
+
+}  // namespace canrig::sim

@@ -1,0 +1,25 @@
+#include "sim/steps/stage.h"
+
+#include <fmt/core.h>
+
+namespace canrig::sim {
+
+std::string to_string(const Measure& measure) {
+    return fmt::format(
+        "{} = {}", measure.name,
+        measure.is_time ? format_span(from_seconds(measure.value)) : fmt::format("{:.10g}", measure.value));
+}
+
+std::string Stage::declare_measure(models::Fields& fields) {
+    std::string name = fields.get("measure", "", models::Text{}, "");
+    if (name.empty() || measure_names.insert(name).second) return name;
+    throw models::InputError{fields.place("measure"), fmt::format("an earlier step already measures '{}'", name)};
+}
+
+void Stage::measure(const Measure& result) {
+    if (result.name.empty()) return;
+    measures.push_back(result);
+    network.events().on_event("scenario", "measure", to_string(result));
+}
+
+}  // namespace canrig::sim

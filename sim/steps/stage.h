@@ -1,0 +1,43 @@
+#pragma once
+
+#include <set>
+#include <string>
+#include <vector>
+
+#include "sim/scenario/expression.h"
+#include "sim/steps/active_faults.h"
+
+namespace canrig::sim {
+
+struct Measure {
+    std::string name;
+    double value = 0;
+    bool is_time = false;  ///< Then it is in seconds.
+};
+
+/// "reaction = 1.13 ms"
+std::string to_string(const Measure& measure);
+
+/// What steps act on
+struct Stage {
+    Stage(std::uint32_t bitrate, std::uint64_t seed, Time tick) : network{bitrate, seed}, resolution{tick} {}
+
+    Time now() { return network.kernel().now(); }
+    /// The next instant at which conditions are judged
+    Time next_tick() { return (now() / resolution + 1) * resolution; }
+    Expression expression(const models::Value& source, Expression::Use use) { return {source, use, network, lua}; }
+
+    /// Reads the field `measure`, and refuses a name that is taken. It is empty if the step measures nothing.
+    std::string declare_measure(models::Fields& fields);
+    void measure(const Measure& result);
+
+    Network network;
+    Time resolution;
+    Interpreter lua;
+    ActiveFaults faults{network.events()};
+    std::set<const models::Input*> connected;
+    std::set<std::string> measure_names;
+    std::vector<Measure> measures;
+};
+
+}  // namespace canrig::sim

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "sim/steps/stage.h"
+
+namespace canrig::sim {
+
+/// A step that has been checked, and can be carried out
+struct Step {
+    models::Job job;
+    /// It can fail, so a run that ends before it has not shown what the scenario asks.
+    bool is_check = false;
+    /// Set for an expectation that is judged at once. It is called when the last step of another kind begins.
+    std::function<void()> prepare;
+    models::Place place;
+    std::string text;
+};
+
+/// Throws InputError.
+Step read_step(const models::Value& value, Stage& stage);
+
+// Each reads what follows its keyword.
+Step read_expect(const models::Value& value, Stage& stage);
+Step read_send(const models::Value& value, Stage& stage);
+Step read_nmt(const models::Value& value, Stage& stage);
+Step read_read(const models::Value& value, Stage& stage);
+Step read_write(const models::Value& value, Stage& stage);
+
+/// A job that takes no time
+models::Job at_once(std::function<void()> deed);
+/// Lets `KEYWORD: x` stand for `KEYWORD: {key: x}`.
+models::Value with_main_key(const models::Value& value, const std::string& key);
+
+}  // namespace canrig::sim

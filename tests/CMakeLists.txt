@@ -1,0 +1,36 @@
+# Unit tests: Catch2, without the kernel
+find_package(Catch2 REQUIRED)
+include(Catch)
+file(GLOB_RECURSE unit_tests CONFIGURE_DEPENDS *_test.cpp)
+add_executable(canrig_tests main.cpp ${unit_tests})
+target_link_libraries(canrig_tests PRIVATE canrig::models Catch2::Catch2)
+target_compile_definitions(canrig_tests PRIVATE CANRIG_CATCH_VERSION=${Catch2_VERSION_MAJOR})
+# Test bodies are slow to optimise and gain nothing from it.
+target_compile_options(canrig_tests PRIVATE -O0)
+catch_discover_tests(canrig_tests PROPERTIES TIMEOUT 120)
+
+# Every example passes.
+file(GLOB examples CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/scenarios/*.yaml)
+foreach(example IN LISTS examples)
+    add_test(NAME ${example} COMMAND canrig run ${example} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+    set_tests_properties(${example} PROPERTIES TIMEOUT 120)
+endforeach()
+
+# End-to-end tests: pytest, through the program
+function(has_pytest result candidate)
+    execute_process(COMMAND ${candidate} -c "import pytest" RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
+    if(NOT status EQUAL 0)
+        set(${result} FALSE PARENT_SCOPE)
+    endif()
+endfunction()
+find_program(CANRIG_PYTHON python3 HINTS /usr/bin VALIDATOR has_pytest DOC "A Python that has pytest")
+if(NOT CANRIG_PYTHON)
+    message(FATAL_ERROR "The tests need Python with pytest. Install it, or configure with -DCANRIG_TESTS=OFF.")
+endif()
+file(GLOB_RECURSE end_to_end_tests CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} test_*.py)
+foreach(test IN LISTS end_to_end_tests)
+    add_test(NAME ${test} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+             COMMAND ${CANRIG_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${test} --canrig=$<TARGET_FILE:canrig>
+                     --corpus=${CANRIG_CORPUS})
+    set_tests_properties(${test} PROPERTIES TIMEOUT 900)
+endforeach()
