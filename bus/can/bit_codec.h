@@ -88,7 +88,7 @@ private:
 /// Takes sampled bits from the start of frame to the end of the CRC sequence, and puts the frame together.
 class FrameDecoder {
 public:
-    enum class Progress { more, stuff_error, complete };
+    enum class Progress : std::uint8_t { more, stuff_error, complete };
 
     Progress push(Level level);
 

@@ -25,8 +25,8 @@ void Controller::rejoin(Time now) {
     plan_bit();
 }
 
-bool Controller::send(const Frame& frame, Time now) {
-    if (engine_.deaf() || !engine_.enqueue(frame)) return false;
+bool Controller::send(const Frame& frame, Time now, Queueing queueing) {
+    if (engine_.deaf() || !engine_.enqueue(frame, queueing)) return false;
     if (samples_at_ == never) {
         clock_.catch_up(now);
         engine_.begin_frame();

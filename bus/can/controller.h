@@ -21,7 +21,7 @@ public:
     /// Breaks off what it is doing, and waits for the bus to be idle.
     void rejoin(Time now);
     /// False if the transmit queue is full or the controller is off.
-    bool send(const Frame& frame, Time now);
+    bool send(const Frame& frame, Time now, Queueing queueing = Queueing::each);
     ProtocolEngine& engine() { return engine_; }
     const ProtocolEngine& engine() const { return engine_; }
 

@@ -43,9 +43,9 @@ void Port::rejoin() {
     bus_.reschedule(controller_);
 }
 
-bool Port::send(const Frame& frame) {
+bool Port::send(const Frame& frame, Queueing queueing) {
     bus_.catch_up();
-    if (controller_.send(frame, bus_.kernel_.now())) {
+    if (controller_.send(frame, bus_.kernel_.now(), queueing)) {
         bus_.reschedule(controller_);
         return true;
     }

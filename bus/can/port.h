@@ -40,7 +40,7 @@ public:
     void rejoin();
 
     /// False, with an event, if the frame is lost.
-    bool send(const Frame& frame);
+    bool send(const Frame& frame, Queueing queueing = Queueing::each);
     /// Withdraws the frames that have not begun.
     void withdraw();
     std::optional<Frame> receive();

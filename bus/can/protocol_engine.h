@@ -40,7 +40,7 @@ public:
     void rejoin();
 
     /// Queues a frame. False if there is no room.
-    bool enqueue(const Frame& frame) { return transmit_queue_.push(frame); }
+    bool enqueue(const Frame& frame, Queueing queueing) { return transmit_queue_.push(frame, queueing); }
     /// Sends a start of frame with the next bit. Only while idle() with a frame waiting.
     void begin_frame() { output_ = Level::dominant; }
     /// Withdraws the frames that have not begun.

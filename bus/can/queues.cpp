@@ -13,12 +13,22 @@ void TransmitQueue::insert(const Item& item) {
     std::ranges::push_heap(heap_, goes_later);
 }
 
-bool TransmitQueue::push(const Frame& frame) {
+bool TransmitQueue::push(const Frame& frame, Queueing queueing) {
+    if (queueing == Queueing::latest) {
+        const auto outdated = [&](const Item& item) {
+            return item.queueing == queueing && item.priority == frame.priority();
+        };
+        if (taken_ && outdated(*taken_)) taken_.reset();
+        if (const auto item = std::ranges::find_if(heap_, outdated); item != heap_.end()) {
+            item->frame = frame;
+            return true;
+        }
+    }
     if (size() >= capacity_) {
         ++overflows_;
         return false;
     }
-    insert({frame, frame.priority(), arrivals_++});
+    insert({frame, frame.priority(), arrivals_++, queueing});
     return true;
 }
 

@@ -10,13 +10,16 @@
 
 namespace canrig::can {
 
+/// A `latest` frame takes the place of the last such one with its identifier, if that still waits.
+enum class Queueing : std::uint8_t { each, latest };
+
 /// Frames that wait for the bus: the one that would win arbitration first, and equal ones in the order they came.
 class TransmitQueue {
 public:
     explicit TransmitQueue(std::size_t capacity) : capacity_{capacity} {}
 
     /// False, and counted, if the queue is full.
-    bool push(const Frame& frame);
+    bool push(const Frame& frame, Queueing queueing = Queueing::each);
 
     /// Takes the first frame for an attempt, which ends with finish() or retry().
     const Frame& take();
@@ -35,6 +38,7 @@ private:
         Frame frame;
         std::uint32_t priority;
         std::uint64_t arrival;
+        Queueing queueing;
     };
     static bool goes_later(const Item& a, const Item& b);
     void insert(const Item& item);

@@ -23,7 +23,7 @@ void HeartbeatProducer::reset() { next_ = period() == 0s ? never : node_.now + p
 
 Time HeartbeatProducer::poll() {
     if (node_.now < next_) return next_;
-    node_.link.transmit(
+    node_.link.transmit_latest(
         can::make_frame(predefined::heartbeat + node_.node_id, {static_cast<std::uint8_t>(node_.state)}));
     return next_ = next_tick(next_, period(), node_.now);
 }

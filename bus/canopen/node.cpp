@@ -102,6 +102,7 @@ void Node::reset_communication() {
 void Node::begin_communication() {
     if (lss_) lss_->reset();
     for (Service* service : services_) service->reset();
+    application_.on_communication_start();
     if (context_.node_id == unconfigured) return context_.report("nmt", "has no node-ID, and waits for LSS");
     if (!options_.nmt_slave) return set_state(NmtState::operational);
     context_.link.transmit(can::make_frame(predefined::heartbeat + context_.node_id, {0}));
@@ -151,6 +152,7 @@ void Node::obey(const can::Frame& frame) {
 // Without 1029h, CiA 301 has a communication error lead to pre-operational.
 void Node::react(ErrorClass error_class, std::string_view cause) {
     if (error_class == ErrorClass::none || !options_.nmt_slave || !context_.communicating()) return;
+    if (options_.error_behaviour_only_while_operational && context_.state != NmtState::operational) return;
     const Address address{error_behaviour, static_cast<std::uint8_t>(error_class)};
     const Entry<std::uint8_t> behaviour{context_.od.find(address)};
     if (!behaviour.exists() && error_class != ErrorClass::communication) return;

@@ -23,6 +23,7 @@ struct NodeOptions {
     bool nmt_slave = true;  ///< Otherwise it sends no boot-up, obeys no NMT command, and starts operational.
     bool sdo_server = true;
     bool stored_bitrate_at_reset_communication = false;  ///< Otherwise it applies at the next boot.
+    bool error_behaviour_only_while_operational = false;
     std::optional<LssOptions> lss = LssOptions{};
     SdoOptions sdo;
     PdoOptions pdo;
@@ -37,6 +38,8 @@ public:
     virtual ~Application() = default;
     /// The device has booted, and its dictionary is loaded.
     virtual void on_start() {}
+    /// Communication begins, after a boot or a reset, under the node-ID that was pending.
+    virtual void on_communication_start() {}
     virtual void on_nmt_state(NmtState /*state*/) {}
     virtual void on_bus_off() {}
     virtual void on_error(const Error& /*error*/) {}

@@ -15,6 +15,7 @@ SdoServer::SdoServer(Context& node, std::uint16_t parameter_index, const SdoOpti
       request_id_{node.od.find({parameter_index, 1})},
       response_id_{node.od.find({parameter_index, 2})} {
     for (const Entry<std::uint32_t> entry : {request_id_, response_id_}) {
+        entry.check([](std::uint32_t bits) { return check_cob_id({bits}, false); });
         entry.guard([entry](std::uint32_t bits) { return guard_cob_id({entry.get()}, {bits}); });
     }
 }
@@ -154,7 +155,7 @@ Verdict SdoServer::check_turn(Phase expected, const Message& request) const {
                                                                              : "does not fit the open transfer"));
 }
 
-Verdict SdoServer::check_toggle(const Message& request) {
+Verdict SdoServer::check_toggle(const Message& request) const {
     if (request.has(sdo::toggle) == transfer_.toggled) return accept();
     return refuse(Abort::toggle, "the toggle bit did not alternate");
 }

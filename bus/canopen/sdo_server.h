@@ -61,7 +61,7 @@ private:
     Verdict open(const sdo::Message& request, bool writes);
     Verdict announce_size(const sdo::Message& request, std::uint8_t size_bit);
     Verdict check_turn(Phase expected, const sdo::Message& request) const;
-    Verdict check_toggle(const sdo::Message& request);
+    Verdict check_toggle(const sdo::Message& request) const;
     Verdict commit(const sdo::Message& response);
 
     Verdict begin_download(const sdo::Message& request);

@@ -15,6 +15,8 @@ class Link {
 public:
     virtual ~Link() = default;
     virtual void transmit(const can::Frame& frame) = 0;
+    /// For a heartbeat or a SYNC, of which only the newest is worth sending once the bus is back
+    virtual void transmit_latest(const can::Frame& frame) { transmit(frame); }
     /// Drops the frames that wait.
     virtual void withdraw() = 0;
     /// Starts the controller anew. A bit rate of 0 leaves it off.

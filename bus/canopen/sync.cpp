@@ -63,7 +63,7 @@ Time Sync::poll() {
             frame.data.at(frame.dlc++) = counter_;
             counter_ = counter_ >= overflow_.get() ? 1 : counter_ + 1;
         }
-        node_.link.transmit(frame);
+        node_.link.transmit_latest(frame);
     }
     return next_ = next_tick(next_, period(), node_.now);
 }

@@ -9,7 +9,7 @@
 #include "bus/core/time.h"
 
 namespace sc_core {
-class sc_event;
+class sc_event;  // NOLINT(readability-identifier-naming): SystemC's name
 }
 
 namespace canrig {

@@ -94,38 +94,47 @@ void StateMachine::reset_fault(std::string_view cause, std::string_view fault_ca
         report_("ignored", fmt::format("fault reset refused, as its cause remains: {}", fault_cause));
     } else if (state_ == State::fault_reaction_active) {
         report_("ignored", "fault reset refused: the fault reaction is still under way");
+    } else if (state_ != State::switch_on_disabled || (controlword_ & 0x0FU) != 0) {
+        report_(
+            "ignored",
+            fmt::format(
+                "{} has no effect in {}: there is no fault to reset, and with bit 7 set the other bits are no command",
+                cause, to_string(state_)));
     }
 }
 
 std::string_view StateMachine::follow(std::string_view cause) {
-    const bool disables = command_ == Command::disable_voltage || command_ == Command::quick_stop;
-    const bool switches_on = command_ == Command::switch_on || command_ == Command::enable_operation;
     if (command_ == Command::none) return (controlword_ & 0x0FU) != 0 ? "bit 7, fault reset, is still set" : "";
     switch (state_) {
-        case State::not_ready_to_switch_on: return disables ? "" : "the drive is still starting";
+        case State::not_ready_to_switch_on: return disables() ? "" : "the drive is still starting";
         case State::switch_on_disabled:
             if (command_ == Command::shutdown) enter(State::ready_to_switch_on, cause);
-            return switches_on ? "shutdown (0006) must come first" : "";
+            return switches_on() ? "shutdown (0006) must come first" : "";
         case State::ready_to_switch_on:
-        case State::switched_on:
-            if (disables) enter(State::switch_on_disabled, cause);
-            if (state_ == State::switched_on && command_ == Command::shutdown) enter(State::ready_to_switch_on, cause);
-            if (state_ == State::ready_to_switch_on && switches_on) enter(State::switched_on, cause);
-            if (command_ == Command::enable_operation) enter(State::operation_enabled, cause);
-            return {};
-        case State::operation_enabled: return follow_while_enabled(cause);
-        case State::quick_stop_active:
-            if (command_ == Command::disable_voltage) enter(State::switch_on_disabled, cause);
-            if (disables) return {};
-            if (options_.quick_stop < first_staying_code) return "the quick stop ends in switch on disabled";
-            if (command_ != Command::enable_operation) return "only enable operation or disable voltage leaves it";
-            enter(State::operation_enabled, cause);
-            return {};
-        default: return disables ? "" : "a rising edge of bit 7 must reset the fault first";
+        case State::switched_on: follow_while_ready(cause); return {};
+        case State::operation_enabled: follow_while_enabled(cause); return {};
+        case State::quick_stop_active: return follow_during_quick_stop(cause);
+        default: return disables() ? "" : "a rising edge of bit 7 must reset the fault first";
     }
 }
 
-std::string_view StateMachine::follow_while_enabled(std::string_view cause) {
+void StateMachine::follow_while_ready(std::string_view cause) {
+    if (disables()) enter(State::switch_on_disabled, cause);
+    if (state_ == State::switched_on && command_ == Command::shutdown) enter(State::ready_to_switch_on, cause);
+    if (state_ == State::ready_to_switch_on && switches_on()) enter(State::switched_on, cause);
+    if (command_ == Command::enable_operation) enter(State::operation_enabled, cause);
+}
+
+std::string_view StateMachine::follow_during_quick_stop(std::string_view cause) {
+    if (command_ == Command::disable_voltage) enter(State::switch_on_disabled, cause);
+    if (disables()) return {};
+    if (options_.quick_stop < first_staying_code) return "the quick stop ends in switch on disabled";
+    if (command_ != Command::enable_operation) return "only enable operation or disable voltage leaves it";
+    enter(State::operation_enabled, cause);
+    return {};
+}
+
+void StateMachine::follow_while_enabled(std::string_view cause) {
     switch (command_) {
         case Command::disable_voltage: enter(State::switch_on_disabled, cause); break;
         case Command::quick_stop:
@@ -142,7 +151,6 @@ std::string_view StateMachine::follow_while_enabled(std::string_view cause) {
             break;
         default: stop_ = Stop::none;
     }
-    return {};
 }
 
 void StateMachine::fault(std::string_view cause) {

@@ -92,7 +92,11 @@ private:
     void reset_fault(std::string_view cause, std::string_view fault_cause);
     /// Returns why the command has no effect, or nothing.
     std::string_view follow(std::string_view cause);
-    std::string_view follow_while_enabled(std::string_view cause);
+    void follow_while_ready(std::string_view cause);
+    void follow_while_enabled(std::string_view cause);
+    std::string_view follow_during_quick_stop(std::string_view cause);
+    bool disables() const { return command_ == Command::disable_voltage || command_ == Command::quick_stop; }
+    bool switches_on() const { return command_ == Command::switch_on || command_ == Command::enable_operation; }
     void enter(State state, std::string_view cause);
 
     Reporter report_;

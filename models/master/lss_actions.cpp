@@ -74,7 +74,7 @@ std::optional<lss::Identity> read_identity(const Master& master, Fields& fields)
                                      NodeName{master.world()});
     if (!target) return std::nullopt;
     lss::Identity identity{};
-    for (std::uint8_t sub = 1; sub <= identity.size(); ++sub) {
+    for (std::uint8_t sub = 1; sub <= 4; ++sub) {
         const Variable* part = find_variable(*target, {0x1018, sub});
         if (part == nullptr) throw InputError{fields.place("node"), "node: the identity of that node is not known"};
         identity.at(sub - 1) = static_cast<std::uint32_t>(part->bits);

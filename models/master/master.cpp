@@ -116,7 +116,7 @@ Task Master::call(Start start, Result& result) {
     poll_stack();
     co_await Until{never, [&] { return slot->has_value() || !booted(); }};
     require_up();
-    result = slot->value();
+    result = slot->value_or(Result{});
 }
 
 Task Master::transfer(SdoRequest request, SdoResult& result) {

@@ -39,6 +39,7 @@ private:
     void on_overrun() override;
 
     void transmit(const can::Frame& frame) override { send(frame); }
+    void transmit_latest(const can::Frame& frame) override { port().send(frame, can::Queueing::latest); }
     void withdraw() override { port().withdraw(); }
     void set_bitrate(std::uint32_t bitrate) override { start_controller(bitrate); }
     void reboot() override { restart(); }

@@ -102,7 +102,10 @@ std::string unknown_name(std::string_view kind, std::string_view written, const 
             own.size() > 2 && name.starts_with(owner) && name.find(own, owner.size()) != std::string::npos;
         return holds ? std::min<std::size_t>(edits, 3) : edits;
     };
-    text += fmt::format("; did you mean '{}'?", *std::ranges::min_element(names, {}, distance));
+    const std::string& nearest = *std::ranges::min_element(names, {}, distance);
+    const bool is_close =
+        distance(nearest) <= std::max<std::size_t>(4, (written.size() - written.rfind('.') - 1) * 2 / 3);
+    text += is_close ? fmt::format("; did you mean '{}'?", nearest) : fmt::format("; the nearest is '{}'.", nearest);
     if (names.size() == 1 || names.size() > most_names_listed) return text;
     for (const std::string& name : names) text += (&name == &names.front() ? " Valid here: " : ", ") + name;
     return text;

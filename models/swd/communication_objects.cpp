@@ -100,8 +100,7 @@ SrdoParameters factory_srdo(std::uint8_t number) {
             map(0x6611, 0x661A, 0, 32);
             map(0x6613, 0x661C, 0, 32);
             break;
-        case 16:
-            srdo.sct_ms = 25;
+        case 16:  // Its table gives an SCT of 25, but only 50 has its printed signature.
             map(0x2620, 0x2622, 2, 8);
             break;
         default:
@@ -113,7 +112,9 @@ SrdoParameters factory_srdo(std::uint8_t number) {
 }
 
 NodeOptions stack_options() {
-    NodeOptions options{.stored_bitrate_at_reset_communication = true, .lss = LssOptions{bitrates}};
+    NodeOptions options{.stored_bitrate_at_reset_communication = true,
+                        .error_behaviour_only_while_operational = true,
+                        .lss = LssOptions{bitrates}};
     options.pdo = {.asynchronous = false,
                    .remote_requests = false,
                    .inhibit_unit = 1ms,

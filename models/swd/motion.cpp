@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace canrig::models::swd {
 namespace {
@@ -43,9 +44,14 @@ void Motion::configure() {
 }
 
 void Motion::drive(drive::Stop stop) {
+    const double measured = drivetrain_.encoder().speed_rpm();
+    if (std::exchange(released_, false)) {
+        // A motor that still turns is caught at its speed, and with the voltage that this speed needs.
+        mode_.reset(measured);
+        pid_.reset(drivetrain_.motor().data().torque_constant * measured / rpm_per_rad_s);
+    }
     mode_.step(objects_.target_velocity.get() * rpm_per_target_, objects_.controlword.get(), stop, cycle_s);
     const double demand = mode_.demand_rpm();
-    const double measured = drivetrain_.encoder().speed_rpm();
     // The demand counts too, or a start would be sluggish, but only up to half the gain, or a jump would overshoot.
     const double full = scaling_.full_gain_rpm;
     const double speed = std::max(std::abs(measured), std::min(std::abs(demand), full / 2));
@@ -56,7 +62,7 @@ void Motion::drive(drive::Stop stop) {
 
 void Motion::release(Bridge bridge) {
     mode_.reset();
-    pid_.reset();
+    released_ = true;
     drivetrain_.step(bridge, 0);
 }
 

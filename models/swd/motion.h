@@ -39,6 +39,7 @@ private:
     PidScaling scaling_;
     drive::VelocityMode mode_;
     drive::Pid pid_;
+    bool released_ = true;
     double velocity_sign_ = 1;
     int position_sign_ = 1;
     double rpm_per_unit_ = 1;

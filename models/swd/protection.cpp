@@ -34,8 +34,8 @@ constexpr std::array<Threshold, 8> thresholds{{
     {0x3222, alert, voltage, Side::below, 16, 1s, "undervoltage alert, the supply is at {:.3g} V, below {} V for 1 s"},
     {0x3211, error, voltage, Side::above, 34, 0s, "overvoltage, the supply is at {:.3g} V and must not be above {} V"},
     {0x3212, alert, voltage, Side::above, 32, 1s, "overvoltage alert, the supply is at {:.3g} V, above {} V for 1 s"},
-    {0x2221, error, current, Side::above, 30, 0s, "overcurrent, the motor takes {:.3g} A and must not exceed {} A"},
-    {0x2222, alert, current, Side::above, 25, 1s, "overcurrent alert, the motor takes {:.3g} A, above {} A for 1 s"},
+    {0x2221, error, current, Side::above, 30, 0s, "overcurrent, the bridge carries {:.3g} A and must not exceed {} A"},
+    {0x2222, alert, current, Side::above, 25, 1s, "overcurrent alert, the bridge carries {:.3g} A, above {} A for 1 s"},
     {0x4310, error, temperature, Side::above, 130, 0s, "overtemperature, the winding is at {:.4g} °C, above {} °C"},
     {0x7121, error, stall, Side::above, 0, 2s, "motor blocked, it has stood for 2 s at its current limit of {:.3g} A"},
 }};
@@ -73,9 +73,9 @@ bool Protection::quiet() const {
     return std::ranges::all_of(watches_, [](const Watch& watch) { return watch.since == never; });
 }
 
-bool Protection::any_raised(ErrorClass error_class) const {
+bool Protection::warning() const {
     for (std::size_t i = 0; i < threshold_count; ++i) {
-        if (watches_[i].raised && thresholds[i].error_class == error_class) return true;
+        if (watches_[i].raised && thresholds[i].error_class == alert) return true;
     }
     return false;
 }

@@ -25,8 +25,7 @@ public:
 
     /// No threshold is crossed.
     bool quiet() const;
-    bool warning() const { return any_raised(canopen::ErrorClass::warning); }
-    bool tripped() const { return any_raised(canopen::ErrorClass::application); }
+    bool warning() const;
     /// The error-level threshold that is crossed, if any
     std::string fault_cause() const;
 
@@ -36,8 +35,6 @@ private:
         bool raised = false;
     };
     static constexpr std::size_t threshold_count = 8;
-
-    bool any_raised(canopen::ErrorClass error_class) const;
 
     std::array<Watch, threshold_count> watches_{};
     Vitals vitals_;

@@ -76,6 +76,11 @@ void Swd::on_network_stored() {
     }
 }
 
+// A node-ID that LSS has given shows in 2101h, and is stored with it.
+void Swd::on_communication_start() {
+    if (stack().node_id() != stack().memory().network.node_id) network_.node_id.set(stack().node_id());
+}
+
 void Swd::on_saved() {
     const canopen::NetworkSettings saved{network_.node_id.get(), bitrates.at(network_.bit_timing.get())};
     if (saved != stack().memory().network) stack().store_network(saved);
@@ -93,15 +98,12 @@ void Swd::set_up_drive() {
             if (state < drive::State::operation_enabled || state == drive::State::fault) return canopen::accept();
             return canopen::refuse(Abort::device_state, "the drive's configuration is locked in " + to_string(state));
         });
-        variable->listeners.emplace_back([this] {
-            motion_.configure();
-            publish();
-        });
     }
 }
 
 void Swd::on_start() {
     machine_.start();
+    tripped_ = false;
     protection_.reset();
     drivetrain_.restart_encoder();
     motion_.configure();
@@ -138,6 +140,7 @@ void Swd::on_bus_off() {
 void Swd::on_error(const canopen::Error& error) {
     const bool fatal_timeout = error.code == rpdo_timeout && rpdo_timeout_faults_;
     if (error.error_class != canopen::ErrorClass::application && !fatal_timeout) return;
+    tripped_ = tripped_ || !fatal_timeout;
     objects_.error_code.set(error.code);
     machine_.fault(error.cause);
     publish();
@@ -145,9 +148,11 @@ void Swd::on_error(const canopen::Error& error) {
 }
 
 void Swd::on_controlword() {
-    const bool was_in_fault = machine_.state() == drive::State::fault;
+    const drive::State before = machine_.state();
     machine_.command(objects_.controlword.get(), protection_.fault_cause());
-    if (was_in_fault && machine_.state() != drive::State::fault) {
+    if (before != drive::State::operation_enabled && machine_.driving()) motion_.configure();
+    if (before == drive::State::fault && machine_.state() != before) {
+        tripped_ = false;
         objects_.error_code.set(0);
         stack().pdos().acknowledge_timeouts();
     }
@@ -198,7 +203,7 @@ void Swd::cycle() {
 // supply or of heat releases it (release note 1.1.4).
 Bridge Swd::idle_bridge() const {
     const bool wanted = torque_off() || objects_.use_internal_brake.get();
-    return wanted && booted() && !protection_.tripped() ? Bridge::shorted : Bridge::open;
+    return wanted && booted() && !tripped_ ? Bridge::shorted : Bridge::open;
 }
 
 void Swd::supervise() {

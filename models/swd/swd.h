@@ -29,6 +29,7 @@ private:
 
     void on_start() override;
     void on_shutdown() override;
+    void on_communication_start() override;
     void on_nmt_state(canopen::NmtState state) override;
     void on_bus_off() override;
     void on_error(const canopen::Error& error) override;
@@ -54,6 +55,7 @@ private:
     double sto_2_ = 1;
     bool sto_reported_ = false;
     bool browned_out_ = false;
+    bool tripped_ = false;  ///< By its protection, until the fault is reset
 
     NetworkObjects network_;
     DriveObjects objects_;

@@ -35,6 +35,7 @@ ExitStatus run_one(const std::string& path, const Options& options) {
         });
     } catch (...) {
         recordings.close(scenario.stage->now());
+        print(account.text({Outcome::Verdict::interrupted, runner.steps_done()}));
         throw;
     }
     recordings.close(scenario.stage->now());

@@ -51,7 +51,7 @@ std::string Account::events_text(std::size_t first, std::size_t last) const {
         const Line& line = lines_[i];
         text += fmt::format("{:>12}  {:<{}} {}{}\n", format_seconds(line.event.time), line.event.part + ":", width + 1,
                             line.event.text,
-                            line.more_errors == 0 ? "" : fmt::format(", and {} more bus errors", line.more_errors));
+                            line.more_errors == 0 ? "" : ", and " + counted(line.more_errors, "more bus error"));
     }
     return text;
 }

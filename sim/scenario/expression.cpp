@@ -50,7 +50,7 @@ Expression::Expression(const Value& source, Use use, Network& network, Interpret
                 rest = rest.subspan(1);
             }
         }
-        check_states(tokens, network);
+        check_states(tokens);
         std::string names = "_";
         for (std::size_t i = 1; i <= operands_.size(); ++i) names += fmt::format(", _{}", i);
         arguments_.resize(operands_.size() + 1);
@@ -91,6 +91,10 @@ std::string Expression::translate(std::span<const Token>& rest, Network& network
     if (bare == "random") random_.emplace(network.world().seed, "random:" + text_);
     if (std::ranges::binary_search(lua_->globals(), bare)) return bare;
 
+    for (const Operand& operand : operands_) {
+        if (operand.states == nullptr || std::ranges::count(*operand.states, name) == 0) continue;
+        reject(fmt::format("a state needs quotes: \"{}\"", name));
+    }
     std::vector<std::string> names = network.signal_names();
     if (bare.find('.') == std::string::npos) names.insert(names.end(), lua_->globals().begin(), lua_->globals().end());
     if (name.ends_with(".od")) {
@@ -117,10 +121,12 @@ std::string Expression::add_entry(std::span<const Token>& rest, const Part& part
 
 std::string Expression::add_signal(const std::string& name, const Network& network) {
     const Signal& signal = network.signal(name, place_);
-    return add_operand({name, signal.unit, [&signal]() -> Scalar {
+    return add_operand({name, signal.unit,
+                        [&signal]() -> Scalar {
                             if (signal.states.empty()) return signal.read();
                             return signal.states.at(static_cast<std::size_t>(signal.read()));
-                        }});
+                        },
+                        &signal.states});
 }
 
 std::string Expression::add_operand(Operand operand) {
@@ -130,12 +136,12 @@ std::string Expression::add_operand(Operand operand) {
 }
 
 // A misspelt state would simply never be equal, and so would a state and a number.
-void Expression::check_states(const std::vector<Token>& tokens, const Network& network) const {
+void Expression::check_states(const std::vector<Token>& tokens) const {
     const auto check = [&](const Token& name, const Token& other) {
-        const bool is_signal =
-            name.text.find('.') != std::string::npos && std::ranges::count(operands_, name.text, &Operand::name) != 0;
-        if (!is_signal || (other.kind != Token::Kind::string && other.kind != Token::Kind::number)) return;
-        const std::vector<std::string>& states = network.signal(name.text, place_).states;
+        const auto operand = std::ranges::find(operands_, name.text, &Operand::name);
+        if (operand == operands_.end() || operand->states == nullptr) return;
+        if (other.kind != Token::Kind::string && other.kind != Token::Kind::number) return;
+        const std::vector<std::string>& states = *operand->states;
         if (other.kind == Token::Kind::number) {
             if (!states.empty())
                 reject(fmt::format("{} is a state such as \"{}\", not a number", name.text, states[0]));

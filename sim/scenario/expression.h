@@ -36,6 +36,7 @@ private:
         std::string name;
         std::string unit;
         std::function<Scalar()> read;
+        const std::vector<std::string>* states = nullptr;  ///< Only of a signal
     };
 
     /// Translates the name that `rest` starts with, and takes off what that used up.
@@ -43,7 +44,7 @@ private:
     std::string add_entry(std::span<const Token>& rest, const models::Part& part);
     std::string add_signal(const std::string& name, const Network& network);
     std::string add_operand(Operand operand);
-    void check_states(const std::vector<Token>& tokens, const Network& network) const;
+    void check_states(const std::vector<Token>& tokens) const;
     Scalar run();
     [[noreturn]] void reject(std::string_view cause) const;
 

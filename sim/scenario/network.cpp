@@ -88,6 +88,11 @@ const Signal& Network::signal(const std::string& name, const Place& place) const
 }
 
 const Input& Network::input(const std::string& name, const Place& place) const {
+    const std::vector<std::string> inputs = names_of(world_, &Part::inputs);
+    if (std::ranges::count(inputs, name) == 0 && std::ranges::count(signal_names(), name) != 0) {
+        throw InputError{place, fmt::format("{} is a signal, which can only be read: {}", name,
+                                            unknown_name("input", name, inputs))};
+    }
     return find_item(world_, &Part::inputs, "input", name, place);
 }
 

@@ -128,7 +128,7 @@ Task await_condition(Stage& stage, std::shared_ptr<Expression> condition, Window
             throw Failure{fmt::format("{} within {}", condition->text(), format_span(*window.within)),
                           "at the end, " + condition->seen()};
         } else {
-            throw Failure{condition->text(), condition->seen()};
+            throw Failure{condition->text() + " at once, as the step has no 'within'", condition->seen()};
         }
     }
     stage.measure({window.measure, to_seconds(stage.now() - start), true});
