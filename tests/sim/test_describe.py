@@ -1,0 +1,55 @@
+import json
+import re
+
+import pytest
+
+
+@pytest.fixture
+def models(canrig):
+    return {model["model"]: model for model in json.loads(canrig.call("describe", "--json").out)["models"]}
+
+
+def names(items):
+    return {item["name"] for item in items}
+
+
+def test_all_nodes_have_the_shared_names(models):
+    for model in models.values():
+        if model["section"] != "nodes":
+            continue
+        assert names(model["parameters"]) >= {"node_id", "bitrate", "sample_point", "clock_ppm", "position",
+                                              "termination", "boot_time", "serial", "config"}
+        assert names(model["signals"]) >= {"tec", "rec", "can_state", "nmt_state"}
+        assert names(model["faults"]) >= {"power_off", "disconnect"}
+    assert names(models["swd"]["signals"]) >= {"speed", "angle", "torque", "current", "drive_state"}
+    assert names(models["swd"]["inputs"]) >= {"load_torque", "supply_voltage", "sto_1", "sto_2"}
+
+
+def test_everything_has_help_and_shows_in_the_text(canrig, models):
+    for name, model in models.items():
+        text = canrig.call("describe", name).out
+        assert json.loads(canrig.call("describe", name, "--json").out) == model
+        for kind in ("parameters", "inputs", "signals", "faults", "actions"):
+            for item in model[kind]:
+                assert item["help"] and re.search(rf"^  {item['name']} +{re.escape(item['help'])}", text, re.M)
+                assert all(argument["help"] for argument in item.get("arguments", []))
+
+
+@pytest.mark.parametrize("name", ["swd", "master", "raw"])
+def test_the_described_defaults_and_signals_are_accepted(canrig, models, name):
+    model = models[name]
+    settings = {item["name"]: item["default"] for item in model["parameters"] + model["inputs"] if "default" in item}
+    record = [f"part.{item['name']}" for item in model["signals"] + model["inputs"]]
+    run = canrig.run("record: " + json.dumps(record) + "\n", f"""
+        canrig: 1
+        bus: {{bitrate: 1M}}
+        nodes: {json.dumps({"part": {"model": name, **settings}})}
+        duration: 1ms
+    """)
+    assert list(run.signals) == ["time", *record]
+
+
+def test_help_and_version(canrig):
+    assert re.fullmatch(r"canrig \d+\.\d+\.\d+\n", canrig.call("--version").out)
+    assert "canrig check" in canrig.call("--help").out
+    assert "--signals FILE" in canrig.call("run", "--help").out
