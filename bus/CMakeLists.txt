@@ -1,6 +1,13 @@
 add_library(canrig_bus STATIC
     core/kernel.cpp
     core/time.cpp
+    bridge/listener.cpp
+    bridge/poller.cpp
+    bridge/slcan.cpp
+    bridge/socketcan.cpp
+    bridge/socketcand.cpp
+    bridge/stream.cpp
+    bridge/text_server.cpp
     can/bit_codec.cpp
     can/bit_timing.cpp
     can/bus.cpp

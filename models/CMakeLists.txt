@@ -1,4 +1,5 @@
 add_library(canrig_models STATIC
+    bridge/stand_in.cpp
     drive/pid.cpp
     drive/state_machine.cpp
     drive/velocity_mode.cpp

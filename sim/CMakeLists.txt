@@ -1,10 +1,22 @@
 add_library(canrig_sim STATIC
     cli/commands.cpp
     cli/console.cpp
-    cli/describe.cpp
-    cli/describe_json.cpp
     cli/options.cpp
+    cli/run_command.cpp
+    control/channel.cpp
+    control/client.cpp
+    control/queries.cpp
+    control/session.cpp
+    control/subscription.cpp
+    describe/describe.cpp
+    describe/describe_json.cpp
+    live/bridges.cpp
+    live/child.cpp
+    live/live_run.cpp
+    live/pacer.cpp
+    record/capture.cpp
     record/event_log.cpp
+    record/frame_log.cpp
     record/output_file.cpp
     record/recordings.cpp
     record/signal_table.cpp
@@ -15,10 +27,13 @@ add_library(canrig_sim STATIC
     scenario/feed.cpp
     scenario/interpreter.cpp
     scenario/network.cpp
+    scenario/replay.cpp
     scenario/scenario.cpp
+    scenario/stored_state.cpp
     scenario/tokens.cpp
     scenario/variables.cpp
     scenario/yaml_reader.cpp
+    scenario/yaml_writer.cpp
     steps/active_faults.cpp
     steps/expect.cpp
     steps/sdo.cpp

@@ -3,6 +3,8 @@
 import csv
 import json
 import re
+import signal
+import socket
 import subprocess
 import textwrap
 from functools import cached_property
@@ -64,6 +66,7 @@ class Run:
 class Canrig:
     def __init__(self, program, folder):
         self.program, self.folder, self.count = str(Path(program).resolve()), folder, 0
+        self.started = []
 
     def call(self, *arguments, folder=None, **options):
         folder = folder or self.folder
@@ -87,10 +90,51 @@ class Canrig:
         assert run.status == status, run.out + run.err
         return run
 
+    def start(self, *pieces, arguments=()):
+        """Starts a scenario with a log and events, and returns once its bridges are ready."""
+        self.started.append(Live(self.program, self.write(*pieces), list(map(str, arguments))))
+        return self.started[-1]
+
+
+class Live:
+    """A run that is still going"""
+
+    def __init__(self, program, folder, arguments):
+        self.folder = folder
+        self.process = subprocess.Popen(
+            [program, "run", "scenario.yaml", "--log", "run.log", "--events", "run.jsonl", *arguments], cwd=folder,
+            text=True, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        told = self.process.stderr if "stdio" in arguments else self.process.stdout
+        self.addresses = [told.readline().split(" is ready on ")[1].strip() for _ in range(arguments.count("--bridge"))]
+        self.notices = []
+
+    def connect(self, bridge=0):
+        host, port = self.addresses[bridge].split(":")
+        return socket.create_connection((host, int(port)), timeout=30)
+
+    def ask(self, command, **arguments):
+        """Sends a request on standard input and returns its reply. Notices are kept in `notices`."""
+        print(json.dumps({"command": command, **arguments}), file=self.process.stdin, flush=True)
+        while "notice" in (message := json.loads(self.process.stdout.readline())):
+            self.notices.append(message)
+        return message
+
+    def finish(self, status=0):
+        """Ends it by closing its input, or else with Ctrl-C."""
+        if "stdio" not in self.process.args:
+            self.process.send_signal(signal.SIGINT)
+        out, err = self.process.communicate(timeout=60)
+        assert self.process.returncode == status, out + err
+        return Run(subprocess.CompletedProcess([], status, out, err), self.folder)
+
 
 @pytest.fixture
 def canrig(request, tmp_path):
-    return Canrig(request.config.getoption("--canrig"), tmp_path)
+    program = Canrig(request.config.getoption("--canrig"), tmp_path)
+    yield program
+    for live in program.started:
+        live.process.kill()
+        live.process.wait()
 
 
 @pytest.fixture

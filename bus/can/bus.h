@@ -30,7 +30,8 @@ public:
 
     void add_observer(TrafficObserver& observer) { observers_.push_back(&observer); }
     void remove_observer(TrafficObserver& observer) { std::erase(observers_, &observer); }
-    void set_probe(WireProbe* probe) { wire_.set_probe(probe); }
+    void add_probe(WireProbe& probe) { wire_.add_probe(probe); }
+    void remove_probe(WireProbe& probe) { wire_.remove_probe(probe); }
 
 private:
     friend class Port;

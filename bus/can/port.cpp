@@ -90,6 +90,7 @@ void Port::handle(const Sent& sent) {
 
 // A lone passive sender fails in the same way thousands of times a second, which would bury every other event.
 void Port::handle(const BusError& error) {
+    listener_.on_bus_error(error);
     if (error == last_error_) {
         ++repeats_;
         return;

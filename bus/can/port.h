@@ -18,6 +18,7 @@ public:
     virtual ~PortListener() = default;
     virtual void on_frames_waiting() = 0;
     virtual void on_sent(const Frame& /*frame*/) {}
+    virtual void on_bus_error(const BusError& /*error*/) {}
     virtual void on_error_state(const StateChange& /*change*/) {}
     virtual void on_overrun() {}
 };

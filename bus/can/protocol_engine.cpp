@@ -22,7 +22,7 @@ constexpr int major = 8;
 
 ProtocolEngine::ProtocolEngine(const ControllerOptions& options)
     : recovers_by_itself_{options.recovers_by_itself},
-      transmit_queue_{options.transmit_capacity},
+      transmit_queue_{options.transmit_capacity, options.sends_in_order},
       receive_queue_{options.receive_capacity} {}
 
 void ProtocolEngine::switch_on() {

@@ -14,6 +14,7 @@ namespace canrig::can {
 struct ControllerOptions {
     std::size_t transmit_capacity = 256;
     std::size_t receive_capacity = 32;
+    bool sends_in_order = false;     ///< Otherwise the waiting frame with the highest priority goes first.
     bool recovers_by_itself = true;  ///< Otherwise bus-off lasts until the controller is switched off and on.
 };
 

@@ -24,11 +24,11 @@ bool TransmitQueue::push(const Frame& frame, Queueing queueing) {
             return true;
         }
     }
-    if (size() >= capacity_) {
+    if (!has_room()) {
         ++overflows_;
         return false;
     }
-    insert({frame, frame.priority(), arrivals_++, queueing});
+    insert({frame, in_order_ ? 0 : frame.priority(), arrivals_++, queueing});
     return true;
 }
 

@@ -16,7 +16,8 @@ enum class Queueing : std::uint8_t { each, latest };
 /// Frames that wait for the bus: the one that would win arbitration first, and equal ones in the order they came.
 class TransmitQueue {
 public:
-    explicit TransmitQueue(std::size_t capacity) : capacity_{capacity} {}
+    /// `in_order` makes all frames equal.
+    TransmitQueue(std::size_t capacity, bool in_order) : capacity_{capacity}, in_order_{in_order} {}
 
     /// False, and counted, if the queue is full.
     bool push(const Frame& frame, Queueing queueing = Queueing::each);
@@ -29,6 +30,7 @@ public:
     /// Withdraws all frames. An attempt goes on, but is not repeated.
     void clear();
 
+    bool has_room() const { return size() < capacity_; }
     bool has_waiting() const { return !heap_.empty(); }
     std::size_t size() const { return heap_.size() + (taken_ ? 1 : 0); }
     std::uint64_t overflows() const { return overflows_; }
@@ -44,6 +46,7 @@ private:
     void insert(const Item& item);
 
     std::size_t capacity_;
+    bool in_order_;
     std::vector<Item> heap_;
     std::optional<Item> taken_;
     std::uint64_t arrivals_ = 0;

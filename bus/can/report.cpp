@@ -60,6 +60,17 @@ std::uint8_t linux_location(Field field) {
     }
 }
 
+Frame error_frame(std::uint32_t classes) {
+    return {.id = CAN_ERR_FLAG | classes, .extended = true, .dlc = CAN_ERR_DLC};
+}
+
+Frame counted_frame(std::uint32_t classes, int tec, int rec) {
+    Frame frame = error_frame(classes | has_counters);
+    frame.data[6] = static_cast<std::uint8_t>(std::min(tec, 255));
+    frame.data[7] = static_cast<std::uint8_t>(rec);
+    return frame;
+}
+
 }  // namespace
 
 std::string explain(const BusError& error) {
@@ -81,13 +92,23 @@ std::string explain(const StateChange& change) {
 }
 
 Frame linux_error_frame(const BusError& error) {
-    Frame frame{.id = CAN_ERR_FLAG | CAN_ERR_PROT | CAN_ERR_BUSERROR | has_counters, .extended = true, .dlc = 8};
+    Frame frame = counted_frame(CAN_ERR_PROT | CAN_ERR_BUSERROR, error.tec, error.rec);
     if (error.kind == ErrorKind::ack) frame.id |= CAN_ERR_ACK;
     frame.data[2] = linux_type(error) | (error.transmitting ? CAN_ERR_PROT_TX : 0);
     frame.data[3] = linux_location(error.field);
-    frame.data[6] = static_cast<std::uint8_t>(std::min(error.tec, 255));
-    frame.data[7] = static_cast<std::uint8_t>(error.rec);
     return frame;
+}
+
+std::vector<Frame> linux_error_frames(const StateChange& change) {
+    if (change.to == ErrorState::bus_off) return {error_frame(CAN_ERR_BUSOFF)};
+    Frame frame = counted_frame(CAN_ERR_CRTL, change.tec, change.rec);
+    // The state is laid at the door of the higher counter.
+    const bool passive = change.to == ErrorState::passive;
+    if (change.tec >= change.rec) frame.data[1] |= passive ? CAN_ERR_CRTL_TX_PASSIVE : CAN_ERR_CRTL_TX_WARNING;
+    if (change.rec >= change.tec) frame.data[1] |= passive ? CAN_ERR_CRTL_RX_PASSIVE : CAN_ERR_CRTL_RX_WARNING;
+    if (change.to == ErrorState::active) frame.data[1] = CAN_ERR_CRTL_ACTIVE;
+    if (change.from == ErrorState::bus_off) return {error_frame(CAN_ERR_RESTARTED), frame};
+    return {frame};
 }
 
 }  // namespace canrig::can

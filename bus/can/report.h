@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <variant>
+#include <vector>
 
 #include "bus/can/bit_codec.h"
 #include "bus/can/fault_confinement.h"
@@ -55,5 +56,7 @@ std::string explain(const StateChange& change);
 
 /// The error as a Linux driver reports it. The frame's `id` holds the class bits, with CAN_ERR_FLAG among them.
 Frame linux_error_frame(const BusError& error);
+/// The end of bus-off takes two: restarted, and active.
+std::vector<Frame> linux_error_frames(const StateChange& change);
 
 }  // namespace canrig::can

@@ -1,6 +1,7 @@
 #include "bus/can/wire.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace canrig::can {
 
@@ -48,8 +49,9 @@ void Wire::propagate() {
     for (std::size_t i = 0; i < taps_.size(); ++i) {
         Tap& tap = taps_[i];
         const Level output = tap.controller->output();
-        if (output != tap.output && probe_ != nullptr) probe_->on_output(i, output, now_);
-        tap.output = output;
+        if (std::exchange(tap.output, output) != output) {
+            for (WireProbe* probe : probes_) probe->on_output(i, output, now_);
+        }
         if (tap.connected) shared = std::min(shared, output);
     }
     for (std::size_t i = 0; i < taps_.size(); ++i) {
@@ -57,7 +59,7 @@ void Wire::propagate() {
         const Level input = tap.forced.value_or(tap.connected ? shared : tap.output);
         if (input == tap.input) continue;
         tap.input = input;
-        if (probe_ != nullptr) probe_->on_input(i, input, now_);
+        for (WireProbe* probe : probes_) probe->on_input(i, input, now_);
         if (input == Level::dominant) tap.controller->on_falling_edge(now_);
     }
 }

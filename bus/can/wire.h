@@ -21,7 +21,8 @@ class Wire {
 public:
     /// Returns the number of the controller's tap.
     std::size_t attach(Controller& controller);
-    void set_probe(WireProbe* probe) { probe_ = probe; }
+    void add_probe(WireProbe& probe) { probes_.push_back(&probe); }
+    void remove_probe(WireProbe& probe) { std::erase(probes_, &probe); }
 
     /// Runs up to and including `limit`. Stops early, and returns true, at an instant at which a controller has
     /// something for its software.
@@ -48,7 +49,7 @@ private:
     };
 
     std::vector<Tap> taps_;
-    WireProbe* probe_ = nullptr;
+    std::vector<WireProbe*> probes_;
     Time now_{};
 };
 

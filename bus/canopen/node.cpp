@@ -48,6 +48,7 @@ Node::Node(Dictionary& od, Link& link, Application& application, Reporter report
                                          [this] {
                                              memory_.network = pending_;
                                              application_.on_network_stored();
+                                             memory_.on_change();
                                          },
                                      .on_first_node_id = [this] { reset_communication(); },
                                      .set_bitrate = [this](std::uint32_t bitrate) { set_bitrate(bitrate); }});

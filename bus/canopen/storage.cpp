@@ -30,10 +30,12 @@ Storage::Storage(Context& node, Memory& memory, StorageOptions options, std::fun
         add_command({0x1010, sub}, options_.save_groups, save_signature, [this](IndexRange range) {
             save(range);
             on_saved_();
+            memory_.on_change();
             node_.report("storage", "stored " + text_of(range));
         });
         add_command({0x1011, sub}, options_.restore_groups, load_signature, [this](IndexRange range) {
             restore(range);
+            memory_.on_change();
             node_.report("storage", text_of(range) + " return to their defaults at the next reset");
         });
     }

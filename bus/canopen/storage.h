@@ -22,6 +22,8 @@ struct Memory {
     NetworkSettings network;
     /// Only values that differ from their default, so that an untouched COB-ID follows the node-ID
     std::map<Address, Bytes> values;
+    /// Called after the device has written to it
+    std::function<void()> on_change = [] {};
 };
 
 struct IndexRange {

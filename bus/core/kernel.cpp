@@ -85,11 +85,12 @@ void Kernel::interrupt() {
     sc_core::sc_pause();
 }
 
-Time Kernel::horizon() const {
-    if (!woken_.empty()) return now_;
+Time Kernel::next_activity() const {
     const sc_dt::uint64 quiet = sc_core::sc_time_to_pending_activity().value();
-    return now_ + Time{static_cast<Time::rep>(std::min(quiet, static_cast<sc_dt::uint64>((limit_ - now_).count())))};
+    return quiet > static_cast<sc_dt::uint64>(longest_run.count()) ? never : now_ + Time{static_cast<Time::rep>(quiet)};
 }
+
+Time Kernel::horizon() const { return woken_.empty() ? std::min(next_activity(), limit_) : now_; }
 
 void Kernel::activate(Process& process) {
     now_ = kernel_time();

@@ -34,6 +34,8 @@ public:
     /// Makes run_until() return once the present instant has been worked off.
     void interrupt();
 
+    /// When a process is next due, or `never`
+    Time next_activity() const;
     /// The earliest instant at which anything but the calling process can act.
     Time horizon() const;
 

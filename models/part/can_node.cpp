@@ -88,6 +88,10 @@ void CanNode::link() {
     if (powered()) boot_.wake_at(boot_time_);
 }
 
+void CanNode::refuse_config() const {
+    if (!config_.map("config").keys.empty()) throw InputError{config_.place, "config: this node has no dictionary"};
+}
+
 void CanNode::declare_signals() {
     add_signal("tec", "", "Transmit error counter", [this] { return port_.status().counters().tec(); });
     add_signal("rec", "", "Receive error counter", [this] { return port_.status().counters().rec(); });

@@ -22,7 +22,10 @@ public:
     /// The node-ID under which a master reaches it now, or 0
     virtual std::uint8_t node_id() const { return node_id_; }
     /// Queues a frame, as the node's software would.
-    void send(const can::Frame& frame) { port_.send(frame); }
+    virtual void send(const can::Frame& frame) { port_.send(frame); }
+    std::uint64_t frames_lost() {
+        return port_.status().transmit_queue().overflows() + port_.status().receive_queue().overruns();
+    }
     std::size_t frames_waiting() { return port_.status().transmit_queue().size(); }
 
     void link() override;
@@ -55,6 +58,8 @@ protected:
     std::uint32_t serial() const { return serial_; }
     bool termination() const { return termination_; }
     const Value& config() const { return config_; }
+    /// For a node without a dictionary
+    void refuse_config() const;
 
 private:
     void declare_signals();

@@ -12,6 +12,8 @@ class CanopenNode : public CanNode, protected canopen::Application, private cano
 public:
     const canopen::Dictionary& dictionary() const { return od_; }
     std::uint8_t node_id() const override;
+    /// What it has stored. A change before the run takes the place of `config`.
+    canopen::Memory& memory() { return node_->memory(); }
 
     /// Stores the parameter `config`.
     void link() override;

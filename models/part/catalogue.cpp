@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "models/bridge/stand_in.h"
 #include "models/master/master.h"
 #include "models/plant/supply.h"
 #include "models/raw/raw.h"
@@ -24,6 +25,7 @@ std::span<const Model> catalogue() {
               make<Master>},
         Model{"raw", nodes, "A bare CAN controller that acknowledges and sends a list of frames", make<Raw>},
         Model{"swd", nodes, "ez-Wheel SWD Core, 125 or 150 safety wheel drive, firmware 2.0.2", make<swd::Swd>},
+        Model{"bridge", nodes, "The CAN adapter of a real master, which --bridge connects", make<StandIn>},
         Model{"supply", plant, "A DC supply with internal resistance", make<Supply>},
     };
     return models;

@@ -56,11 +56,32 @@ std::string to_string(const Place& place) {
 }
 
 InputError::InputError(const Place& place, std::string_view cause)
-    : std::runtime_error{fmt::format("{}: {}", to_string(place), cause)} {}
+    : std::runtime_error{fmt::format("{}: {}", to_string(place), cause)}, cause_offset_{to_string(place).size() + 2} {}
+
+InputError::InputError(const InputError& error, std::string_view advice)
+    : std::runtime_error{fmt::format("{}. {}", error.what(), advice)}, cause_offset_{error.cause_offset_} {}
 
 const Value* Value::find(std::string_view key) const {
     const auto found = std::ranges::find(keys, key, &Value::text);
     return found == keys.end() ? nullptr : &items.at(static_cast<std::size_t>(found - keys.begin()));
+}
+
+std::optional<Value> Value::remove(std::string_view key) {
+    const auto position = std::ranges::find(keys, key, &Value::text) - keys.begin();
+    if (position == std::ssize(keys)) return std::nullopt;
+    Value value = std::move(items[static_cast<std::size_t>(position)]);
+    keys.erase(keys.begin() + position);
+    items.erase(items.begin() + position);
+    return value;
+}
+
+Value& Value::put(const std::string& key, Value value) {
+    if (const auto found = std::ranges::find(keys, key, &Value::text); found != keys.end()) {
+        return items.at(static_cast<std::size_t>(found - keys.begin())) = std::move(value);
+    }
+    kind = Kind::map;
+    keys.push_back({Kind::scalar, value.place, key});
+    return items.emplace_back(std::move(value));
 }
 
 const std::string& Value::scalar(std::string_view label) const {

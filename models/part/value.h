@@ -2,9 +2,11 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace canrig::models {
@@ -15,6 +17,9 @@ struct Place {
     int line = 0;  ///< From 1. It is 0 if the place is a whole file or a command-line option.
 };
 
+/// A whole file, or an option of the command line
+inline Place place_named(std::string origin) { return {std::make_shared<const std::string>(std::move(origin))}; }
+
 /// "file:line"
 std::string to_string(const Place& place);
 
@@ -22,6 +27,13 @@ std::string to_string(const Place& place);
 class InputError : public std::runtime_error {
 public:
     InputError(const Place& place, std::string_view cause);
+    /// The same error, with a sentence after it
+    InputError(const InputError& error, std::string_view advice);
+
+    std::string cause() const { return std::string{what()}.substr(cause_offset_); }
+
+private:
+    std::size_t cause_offset_;
 };
 
 /// A piece of a scenario, whatever syntax it came in. Scalars are still text, because what `6040` means depends on
@@ -36,6 +48,10 @@ struct Value {
     std::vector<Value> items;  ///< Of a list, or the values of a map
 
     const Value* find(std::string_view key) const;
+    /// Takes a key out of a map, and returns its value.
+    std::optional<Value> remove(std::string_view key);
+    /// Gives a key a value, and makes this a map if it was nothing. Returns the value in its place.
+    Value& put(const std::string& key, Value value);
     /// Each of these throws InputError, naming `label`, if the value is of another kind. Nothing counts as an empty
     /// list or map.
     const std::string& scalar(std::string_view label) const;

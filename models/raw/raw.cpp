@@ -14,7 +14,7 @@ Raw::Raw(const Setup& setup)
     setup.parameters.each("frames", "What it sends", [this](Fields& fields) { add_series(fields); });
     read_every_ = setup.parameters.get("read_every", "How often its software empties the receive queue. 0s is at once",
                                        Duration{}, 0s);
-    if (!config().map("config").keys.empty()) throw InputError{config().place, "config: a raw node has no dictionary"};
+    refuse_config();
 }
 
 void Raw::add_series(Fields& fields) {

@@ -68,22 +68,21 @@ void Swd::set_up_network(const Fields& parameters) {
 }
 
 void Swd::on_network_stored() {
-    canopen::Memory& memory = stack().memory();
-    network_.node_id.set(memory.network.node_id);
-    network_.bit_timing.set(bit_timing_of(memory.network.bitrate));
+    network_.node_id.set(memory().network.node_id);
+    network_.bit_timing.set(bit_timing_of(memory().network.bitrate));
     for (const auto& entry : {network_.bit_timing, network_.node_id}) {
-        memory.values[entry.variable().address] = entry.variable().value();
+        memory().values[entry.variable().address] = entry.variable().value();
     }
 }
 
 // A node-ID that LSS has given shows in 2101h, and is stored with it.
 void Swd::on_communication_start() {
-    if (stack().node_id() != stack().memory().network.node_id) network_.node_id.set(stack().node_id());
+    if (stack().node_id() != memory().network.node_id) network_.node_id.set(stack().node_id());
 }
 
 void Swd::on_saved() {
     const canopen::NetworkSettings saved{network_.node_id.get(), bitrates.at(network_.bit_timing.get())};
-    if (saved != stack().memory().network) stack().store_network(saved);
+    if (saved != memory().network) stack().store_network(saved);
 }
 
 // The drive's reactions (chapters 8 and 10)

@@ -10,45 +10,17 @@
 #include <system_error>
 
 #include "sim/cli/console.h"
-#include "sim/cli/describe.h"
-#include "sim/run/account.h"
+#include "sim/cli/run_command.h"
+#include "sim/describe/describe.h"
 
 namespace canrig::sim {
 namespace {
-
-ExitStatus run_one(const std::string& path, const Options& options) {
-    Scenario scenario = load_scenario(path, options.overrides);
-    if (!options.recordings.signals.empty() && scenario.record.empty()) {
-        complain(
-            fmt::format("{}: warning: it has no 'record', so {} gets only the time", path, options.recordings.signals));
-    }
-    catch_stop_signals();
-    Recordings recordings{options.recordings, scenario};
-    Account account{scenario};  // NOLINT(misc-const-correctness): it changes as it follows the run
-    Runner runner{scenario, recordings};
-    Outcome outcome;
-    try {
-        ProgressLine progress{scenario, runner};
-        outcome = runner.run([&] {
-            progress.update();
-            return !stop_requested();
-        });
-    } catch (...) {
-        recordings.close(scenario.stage->now());
-        print(account.text({Outcome::Verdict::interrupted, runner.steps_done()}));
-        throw;
-    }
-    recordings.close(scenario.stage->now());
-    print(account.text(outcome));
-    if (outcome.verdict == Outcome::Verdict::interrupted) return ExitStatus::other;
-    return outcome.verdict == Outcome::Verdict::passed ? ExitStatus::passed : ExitStatus::failed;
-}
 
 /// SystemC elaborates once in a process, so each of several scenarios gets its own.
 ExitStatus run_in_child(const std::string& path, const Options& options) {
     const pid_t child = fork();
     if (child < 0) throw std::system_error{errno, std::generic_category(), "cannot start a process"};
-    if (child == 0) _exit(static_cast<int>(reporting_errors([&] { return run_one(path, options); })));
+    if (child == 0) _exit(static_cast<int>(reporting_errors([&] { return run_scenario(path, options); })));
     int status = 0;
     while (waitpid(child, &status, 0) < 0 && errno == EINTR) kill(child, SIGINT);
     if (WIFEXITED(status)) return static_cast<ExitStatus>(WEXITSTATUS(status));
@@ -69,7 +41,7 @@ ExitStatus check_all(const Options& options, bool quietly) {
 }
 
 ExitStatus run_all(const Options& options) {
-    if (options.arguments.size() == 1) return run_one(options.arguments.front(), options);
+    if (options.arguments.size() == 1) return run_scenario(options.arguments.front(), options);
     ExitStatus worst = check_all(options, true);
     if (worst != ExitStatus::passed) return worst;
     catch_stop_signals();
@@ -86,9 +58,8 @@ ExitStatus run_all(const Options& options) {
 
 std::string describe(const Options& options) {
     if (options.arguments.empty()) return options.json ? catalogue_json() : catalogue_text();
-    const Description description{
-        find_model(options.arguments.front(), {std::make_shared<const std::string>("canrig")})};
-    return options.json ? to_json(description) : to_text(description);
+    const Description description{find_model(options.arguments.front(), models::place_named("canrig"))};
+    return options.json ? to_json_text(description) : to_text(description);
 }
 
 }  // namespace

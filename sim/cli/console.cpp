@@ -13,8 +13,8 @@ namespace {
 
 constexpr std::string_view clear_line = "\r\033[K";
 
-volatile std::sig_atomic_t stop_signalled =
-    0;  // NOLINT(*-avoid-non-const-global-variables): a handler has no other way
+// NOLINTNEXTLINE(*-avoid-non-const-global-variables): a handler has no other way
+volatile std::sig_atomic_t stop_signalled = 0;
 
 extern "C" void on_stop_signal(int /*signal*/) { stop_signalled = 1; }
 
@@ -53,11 +53,15 @@ void catch_stop_signals() {
 
 bool stop_requested() { return stop_signalled != 0; }
 
-ProgressLine::ProgressLine(const Scenario& scenario, const Runner& runner)
-    : scenario_{scenario}, runner_{runner}, on_terminal_{isatty(STDERR_FILENO) != 0} {}
+ProgressLine::ProgressLine(const Scenario& scenario, const Runner& runner, bool wanted)
+    : scenario_{scenario}, runner_{runner}, on_terminal_{wanted && isatty(STDERR_FILENO) != 0} {}
 
 ProgressLine::~ProgressLine() {
     if (shown_) write_to_stderr(clear_line);
+}
+
+void ProgressLine::warn(std::string_view text) const {
+    complain(fmt::format("{}canrig: warning: {}", shown_ ? clear_line : "", text));
 }
 
 void ProgressLine::update() {
@@ -70,8 +74,8 @@ void ProgressLine::update() {
         const double total = to_seconds(*scenario_.duration);
         text += fmt::format(" of {:g} s ({:.0f} %)", total, 100 * simulated / total);
     }
-    if (runner_.steps_done() < scenario_.steps.size()) {
-        text += fmt::format(", step {} of {}", runner_.steps_done() + 1, scenario_.steps.size());
+    if (runner_.outcome().steps_done < scenario_.steps.size()) {
+        text += fmt::format(", step {} of {}", runner_.outcome().steps_done + 1, scenario_.steps.size());
     }
     const double speed = simulated / std::chrono::duration<double>{Clock::now() - start_}.count();
     write_to_stderr(fmt::format("{}{}, {:.1f} times real time; Ctrl-C stops", clear_line, text, speed));

@@ -23,12 +23,15 @@ bool stop_requested();
 /// One line on standard error that follows a long run, if that is a terminal
 class ProgressLine {
 public:
-    ProgressLine(const Scenario& scenario, const Runner& runner);
+    /// It is not `wanted` where something else writes to the terminal.
+    ProgressLine(const Scenario& scenario, const Runner& runner, bool wanted);
     ~ProgressLine();
     ProgressLine(const ProgressLine&) = delete;
     ProgressLine& operator=(const ProgressLine&) = delete;
 
     void update();
+    /// Writes a line that stays.
+    void warn(std::string_view text) const;
 
 private:
     using Clock = std::chrono::steady_clock;

@@ -25,7 +25,7 @@ Exit status: 0 passed, 1 an expectation failed, 2 bad usage or input, 3 anything
 )";
 
 Value word(const std::string& text) {
-    return {.kind = Value::Kind::scalar, .place{std::make_shared<const std::string>("canrig")}, .text = text};
+    return {.kind = Value::Kind::scalar, .place = place_named("canrig"), .text = text};
 }
 
 [[noreturn]] void reject(std::string_view cause) { throw InputError{word("").place, cause}; }
@@ -50,18 +50,62 @@ void add_scenario_options(po::options_description& known, Overrides& overrides) 
         "Give one of its vars this value");
 }
 
-void add_recording_options(po::options_description& known, RecordingPaths& paths) {
-    const auto add = [&](const char* name, std::string& path, const char* help) {
-        const auto take = [name, &path](const std::string& text) {
-            if (text.empty()) reject(fmt::format("--{} needs a file's name", name));
-            path = text;
-        };
-        known.add_options()(name, po::value<std::string>()->value_name("FILE")->notifier(take), help);
+void add_text_option(po::options_description& known, const char* name, const char* what, std::string& text,
+                     const char* help) {
+    const auto take = [name, what, &text](const std::string& given) {
+        if (given.empty()) reject(fmt::format("--{} needs {}", name, what));
+        text = given;
     };
-    add("log", paths.log, "Write the frames, as candump -l does");
-    add("signals", paths.signals, "Write what the scenario lists under 'record', as CSV");
-    add("wire", paths.wire, "Write the bits on the wire, as VCD");
-    add("events", paths.events, "Write the events, as JSON lines");
+    known.add_options()(name, po::value<std::string>()->value_name(what)->notifier(take), help);
+}
+
+void add_bridge_option(po::options_description& known, Options& options) {
+    const auto take = [&options](const std::vector<std::string>& texts) {
+        for (const std::string& text : texts) {
+            const BridgeSpec spec{text};
+            for (const BridgeSpec& other : options.live.bridges) {
+                if (spec.kind != BridgeSpec::Kind::socketcan || other.kind != spec.kind || other.where != spec.where)
+                    continue;
+                reject(fmt::format("two bridges on {} would pass each frame round for ever", spec.where));
+            }
+            options.live.bridges.push_back(spec);
+            options.overrides.bridges.push_back(spec.name);
+        }
+    };
+    known.add_options()("bridge", po::value<std::vector<std::string>>()->value_name("KIND:WHERE")->notifier(take),
+                        "Connect a real master: socketcan:vcan0, socketcand:PORT, slcan:PORT or slcan:pty");
+}
+
+void add_run_options(po::options_description& known, Options& options) {
+    RecordingPaths& paths = options.recordings;
+    add_text_option(known, "log", "FILE", paths.log,
+                    "Write the frames: as .asc or .pcapng, or else as candump -l does");
+    add_text_option(known, "signals", "FILE", paths.signals, "Write what the scenario lists under 'record', as CSV");
+    add_text_option(known, "wire", "FILE", paths.wire, "Write the bits on the wire, as VCD");
+    add_text_option(known, "events", "FILE", paths.events, "Write the events, as JSON lines");
+    add_text_option(known, "capture", "FILE", paths.capture,
+                    "Write a scenario that repeats this run without its clients");
+    add_text_option(known, "state", "DIR", options.overrides.state_folder,
+                    "Keep what the devices store here, between runs");
+    add_text_option(known, "exec", "COMMAND", options.live.command,
+                    "Start this once the bridges are ready, and end with it");
+    add_text_option(known, "control", "WHERE", options.live.control,
+                    "Take JSON commands on 'stdio', or on a socket at this path");
+    const auto speed = [&options](const std::string& text) { options.live.speed = Speed::read(word(text), "--speed"); };
+    known.add_options()("speed", po::value<std::string>()->value_name("X")->notifier(speed),
+                        "Run at X times the wall clock's rate, or 'max'. With a bridge the default is 1");
+}
+
+void check_combination(const Options& options) {
+    const RecordingPaths& paths = options.recordings;
+    const LiveOptions& live = options.live;
+    const std::string files =
+        paths.log + paths.signals + paths.wire + paths.events + paths.capture + options.overrides.state_folder;
+    if (options.arguments.size() > 1 && !files.empty())
+        reject("several scenarios cannot share one output; run them one by one");
+    if (options.arguments.size() > 1 && !live.control.empty()) reject("--control takes one scenario");
+    if (live.speed == 0.0 && live.control.empty())
+        reject("--speed 0 starts paused, and only --control can go on from there");
 }
 
 /// True if help was asked for.
@@ -99,7 +143,8 @@ Options parse_options(const std::vector<std::string>& words) {
     po::options_description known{"Options", 100};
     if (describes) known.add_options()("json", po::bool_switch(&options.json), "Write JSON");
     if (!describes) add_scenario_options(known, options.overrides);
-    if (options.command == Command::run) add_recording_options(known, options.recordings);
+    if (!describes) add_bridge_option(known, options);
+    if (options.command == Command::run) add_run_options(known, options);
     known.add_options()("help,h", "Show this");
 
     if (parse_words({words.begin() + 1, words.end()}, known, options)) {
@@ -109,10 +154,7 @@ Options parse_options(const std::vector<std::string>& words) {
     }
     if (describes && options.arguments.size() > 1) reject("describe takes one model");
     if (!describes && options.arguments.empty()) reject(words[0] + " needs a scenario file");
-    const RecordingPaths& paths = options.recordings;
-    if (options.arguments.size() > 1 && !(paths.log + paths.signals + paths.wire + paths.events).empty()) {
-        reject("several scenarios cannot share one output file; run them one by one");
-    }
+    check_combination(options);
     return options;
 }
 

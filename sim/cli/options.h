@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "sim/live/live_run.h"
 #include "sim/record/recordings.h"
 #include "sim/scenario/scenario.h"
 
@@ -16,6 +17,7 @@ struct Options {
     std::vector<std::string> arguments;  ///< Scenarios, or a model
     Overrides overrides;
     RecordingPaths recordings;
+    LiveOptions live;
     bool json = false;
 };
 

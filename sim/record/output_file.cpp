@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <cstdio>
 #include <system_error>
 #include <utility>
 
@@ -26,7 +27,7 @@ OutputFile::OutputFile(std::string path)
       descriptor_{open(path_.c_str(), O_WRONLY | O_CLOEXEC | O_CREAT | O_EXCL, permissions)},
       remove_{descriptor_ >= 0} {
     if (!remove_ && errno == EEXIST) descriptor_ = open(path_.c_str(), O_WRONLY | O_CLOEXEC | O_CREAT, permissions);
-    if (descriptor_ < 0) throw models::InputError{{std::make_shared<const std::string>(path_)}, why()};
+    if (descriptor_ < 0) throw models::InputError{models::place_named(path_), why()};
 }
 
 OutputFile::~OutputFile() {
@@ -62,6 +63,26 @@ void OutputFile::flush() {
 void OutputFile::close() {
     flush();
     if (::close(std::exchange(descriptor_, -1)) != 0) fail();
+}
+
+void OutputFile::close_as(const std::string& target) {
+    remove_ = true;
+    flush();
+    if (fsync(descriptor_) != 0) fail();
+    close();
+    if (std::rename(path_.c_str(), target.c_str()) != 0) fail();
+    remove_ = false;
+}
+
+void replace_file(const std::string& path, std::string_view text) {
+    try {
+        OutputFile file{fmt::format("{}.{}.new", path, getpid())};
+        file.begin();
+        file.write(text);
+        file.close_as(path);
+    } catch (const models::InputError& error) {
+        throw OutputError{fmt::format("{}: {}", path, error.cause())};
+    }
 }
 
 }  // namespace canrig::sim

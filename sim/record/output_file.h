@@ -31,6 +31,8 @@ public:
     void write(std::string_view text);
     void flush();
     void close();
+    /// Closes it, and makes it durably take the place of `target`.
+    void close_as(const std::string& target);
 
 private:
     [[noreturn]] void fail();
@@ -40,5 +42,8 @@ private:
     bool remove_ = false;
     std::string buffer_;
 };
+
+/// Gives a file this text, or leaves it as it was, whatever happens in between. Throws OutputError.
+void replace_file(const std::string& path, std::string_view text);
 
 }  // namespace canrig::sim

@@ -3,7 +3,6 @@
 #include <exception>
 #include <filesystem>
 
-#include "sim/record/candump_log.h"
 #include "sim/record/event_log.h"
 
 namespace canrig::sim {
@@ -21,22 +20,24 @@ Recordings::Recordings(const RecordingPaths& paths, Scenario& scenario) {
     OutputFile* signals = open(paths.signals, scenario);
     OutputFile* wire = open(paths.wire, scenario);
     OutputFile* events = open(paths.events, scenario);
+    OutputFile* capture = open(paths.capture, scenario);
     for (OutputFile& file : files_) file.begin();
 
     Network& network = scenario.stage->network;
     if (log != nullptr) {
-        log_ = std::make_unique<CandumpLog>(*log);
+        log_ = make_frame_log(*log);
         network.bus().add_observer(*log_);
     }
+    if (capture != nullptr) capture_.emplace(*capture, scenario);
     if (signals != nullptr) signals_.emplace(*signals, scenario.record, scenario.stage->resolution);
-    if (wire != nullptr) network.bus().set_probe(&wire_.emplace(*wire, network.bus()));
+    if (wire != nullptr) network.bus().add_probe(wire_.emplace(*wire, network.bus()));
     if (events != nullptr)
         network.events().listen([events](const Event& event) { events->write(to_json_line(event)); });
 }
 
 OutputFile* Recordings::open(const std::string& path, const Scenario& scenario) {
     if (path.empty()) return nullptr;
-    const models::Place place{std::make_shared<const std::string>(path)};
+    const models::Place place = models::place_named(path);
     if (is_same_file(path, scenario.path))
         throw models::InputError{place, "this is the scenario, which an output would destroy"};
     for (const OutputFile& file : files_) {
@@ -54,6 +55,8 @@ void Recordings::close(Time time) {
             if (!first_failure) first_failure = std::current_exception();
         }
     };
+    if (log_) attempt([&] { log_->finish(); });
+    if (capture_) attempt([&] { capture_->finish(time); });
     if (wire_) attempt([&] { wire_->finish(time); });
     for (OutputFile& file : files_) attempt([&] { file.close(); });
     if (first_failure) std::rethrow_exception(first_failure);

@@ -10,8 +10,8 @@ namespace {
 /// Letters only: some readers take a code that starts with '#' or '$' for a time or a keyword.
 std::string code_of(std::size_t number) {
     constexpr std::size_t letters = 26;
-    std::string code(1, static_cast<char>('A' + number % letters));
-    return number < letters ? code : code + code_of(number / letters);
+    const auto letter = static_cast<char>('A' + number % letters);
+    return letter + (number < letters ? "" : code_of(number / letters));
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <ranges>
 
 #include "models/part/can_node.h"
 
@@ -27,9 +28,10 @@ void Account::on_event(const Event& event) {
     if (event.part == "scenario" && (event.kind == "measure" || event.kind == "failure")) return;
     if (event.kind == "bus_error") {
         // A burst of errors takes one line, whatever states the controllers go through during it.
-        const auto burst = std::find_if(lines_.rbegin(), lines_.rend(),
-                                        [](const Line& line) { return line.event.kind != "can_state"; });
-        if (burst != lines_.rend() && burst->event.kind == "bus_error") {
+        const auto backwards = lines_ | std::views::reverse;
+        const auto burst =
+            std::ranges::find_if(backwards, [](const Line& line) { return line.event.kind != "can_state"; });
+        if (burst != backwards.end() && burst->event.kind == "bus_error") {
             ++burst->more_errors;
             return;
         }
@@ -63,10 +65,15 @@ std::string Account::totals(const Outcome& outcome) const {
     text +=
         fmt::format("{}, {}, {}", counted(steps, "step"), counted(frames_, "frame"), counted(errors_, "error frame"));
     std::size_t waiting = 0;
+    std::uint64_t lost = 0;
     for (const auto& part : scenario_.stage->network.world().parts) {
-        if (auto* node = dynamic_cast<models::CanNode*>(part.get())) waiting += node->frames_waiting();
+        auto* node = dynamic_cast<models::CanNode*>(part.get());
+        if (node == nullptr) continue;
+        waiting += node->frames_waiting();
+        lost += node->frames_lost();
     }
     if (waiting != 0) text += fmt::format(", {} not yet sent", counted(waiting, "frame"));
+    if (lost != 0) text += fmt::format(", {} lost to queue overflow", counted(lost, "frame"));
     return text;
 }
 
@@ -81,8 +88,8 @@ std::string Account::text(const Outcome& outcome) const {
     if (!scenario_.stage->measures.empty()) text += "\nMeasures:\n";
     for (const Measure& measure : scenario_.stage->measures) text += fmt::format("    {}\n", to_string(measure));
     if (failed) {
-        text += fmt::format("\n{}: {}\n    expected  {}\n    saw       {}\n", to_string(outcome.place), outcome.subject,
-                            outcome.expected, outcome.seen);
+        text += fmt::format("\n{}: {}\n    expected  {}\n    saw       {}\n", to_string(outcome.failure.place),
+                            outcome.failure.subject, outcome.failure.expected, outcome.failure.seen);
     }
     const std::string_view verdict = outcome.verdict == Outcome::Verdict::passed ? "PASSED" : "INTERRUPTED";
     return text + fmt::format("\n{}: {}\n", failed ? "FAILED" : verdict, totals(outcome));

@@ -12,6 +12,15 @@ namespace {
 /// The kernel comes back this often, so that progress shows and Ctrl-C acts.
 constexpr Time longest_stretch = 20ms;
 
+std::optional<Mismatch> mismatch_of(const models::Task& task, const Step& step) {
+    try {
+        task.result();
+        return std::nullopt;
+    } catch (const models::Failure& failure) {
+        return Mismatch{step.place, step.text, failure.expected(), failure.what()};
+    }
+}
+
 }  // namespace
 
 Runner::Runner(Scenario& scenario, Recordings& recordings)
@@ -19,29 +28,31 @@ Runner::Runner(Scenario& scenario, Recordings& recordings)
       stage_{*scenario.stage},
       kernel_{stage_.network.kernel()},
       recordings_{recordings},
+      ends_with_steps_{!scenario.steps.empty() && !scenario.duration},
       next_tick_{scenario.always.empty() && scenario.connections.empty() && !recordings.samples_signals() ? never
                                                                                                           : Time{}} {}
 
-Outcome Runner::run(const std::function<bool()>& go_on) {
+void Runner::start() {
     kernel_.run_until(0s);
-    while (!act()) {
-        if (!go_on()) {
-            if (!open_ended()) outcome_.verdict = Outcome::Verdict::interrupted;
-            break;
-        }
-        if (kernel_.now() >= longest_run) throw std::runtime_error{"time limit: a run simulates at most 50 days"};
-        kernel_.run_until(next_instant());
-    }
-    outcome_.steps_done = next_step_;
-    return outcome_;
+    act();
+}
+
+void Runner::advance(Time limit) {
+    if (kernel_.now() >= longest_run) throw std::runtime_error{"time limit: a run simulates at most 50 days"};
+    kernel_.run_until(std::min(limit, next_instant()));
+    act();
 }
 
 Time Runner::next_instant() const {
-    return std::min({next_tick_, stage_.faults.next_end(), task_ ? task_->deadline() : never,
-                     scenario_.duration.value_or(longest_run), kernel_.now() + longest_stretch});
+    Time next = std::min({next_tick_, stage_.faults.next_end(), task_ ? task_->deadline() : never,
+                          scenario_.duration.value_or(longest_run), kernel_.now() + longest_stretch});
+    for (const Side& side : sides_) next = std::min(next, side.task ? side.task->deadline() : never);
+    if (next_replayed_ < scenario_.replay.entries.size())
+        next = std::min(next, scenario_.replay.entries[next_replayed_].time);
+    return next;
 }
 
-bool Runner::act() {
+void Runner::act() {
     const Time now = kernel_.now();
     const bool tick = now >= next_tick_;
     if (stage_.faults.next_end() <= now) {
@@ -51,63 +62,125 @@ bool Runner::act() {
     if (tick) {
         for (Feed& connection : scenario_.connections) connection.input().write(connection.value());
     }
-    advance_steps();
+    settle();
     if (tick) {
         next_tick_ += stage_.resolution;
         recordings_.sample(now);
         judge_always();
     }
-    if (outcome_.verdict == Outcome::Verdict::failed) return true;
-    if (!scenario_.duration) return !open_ended() && next_step_ == scenario_.steps.size();
-    if (now >= *scenario_.duration) end_at_duration();
-    return now >= *scenario_.duration;
+    replay_due();
+    if (now >= scenario_.duration.value_or(never)) end(fmt::format("the duration of {} was over", format_span(now)));
+}
+
+// One task can release another, and that must not wait for whenever the kernel next happens to stop.
+void Runner::settle() {
+    do {
+        advance_steps();
+    } while (!over_ && advance_sides());
+    if (ends_with_steps_ && outcome_.steps_done == scenario_.steps.size()) over_ = true;
 }
 
 void Runner::advance_steps() {
-    while (next_step_ < scenario_.steps.size()) {
+    while (!over_ && outcome_.steps_done < scenario_.steps.size()) {
         if (!task_) begin_step();
         if (!task_ || !task_->poll(kernel_.now())) return;
-        try {
-            task_->result();
-        } catch (const models::Failure& failure) {
-            const Step& step = scenario_.steps[next_step_];
-            return fail(step.place, step.text, failure.expected(), failure.what());
-        }
+        if (auto failure = mismatch_of(*task_, scenario_.steps[outcome_.steps_done])) return fail(std::move(*failure));
         task_.reset();
-        ++next_step_;
+        ++outcome_.steps_done;
         kernel_.run_until(kernel_.now());  // What the step has set off at this instant comes before the next.
     }
 }
 
 void Runner::begin_step() {
     const std::vector<Step>& steps = scenario_.steps;
-    if (!steps[next_step_].prepare) {
-        for (std::size_t i = next_step_ + 1; i < steps.size() && steps[i].prepare; ++i) steps[i].prepare();
+    const std::size_t next = outcome_.steps_done;
+    if (!steps[next].prepare) {
+        for (std::size_t i = next + 1; i < steps.size() && steps[i].prepare; ++i) steps[i].prepare();
     }
-    task_ = steps[next_step_].job();
+    task_ = steps[next].job();
+}
+
+bool Runner::advance_sides() {
+    return 0 != sides_.remove_if([this](Side& side) {
+        const Step& step = side.source.step;
+        if (!side.task) side.task = step.job();
+        if (!side.task->poll(kernel_.now())) return false;
+        std::optional<Mismatch> failure;
+        try {
+            failure = mismatch_of(*side.task, step);
+        } catch (const models::InputError& error) {
+            failure = {step.place, step.text, "a value that can be used", error.what()};
+        }
+        if (failure) {
+            stage_.network.events().on_event(
+                "scenario", "step_failed",
+                fmt::format("{}: expected {}; saw {}", step.text, failure->expected, failure->seen));
+        }
+        kernel_.run_until(kernel_.now());
+        if (side.done) side.done(failure);
+        return true;
+    });
 }
 
 void Runner::judge_always() {
     for (Expression& condition : scenario_.always) {
         if (outcome_.verdict == Outcome::Verdict::failed || condition.holds()) continue;
-        fail(condition.place(), "always: " + condition.text(), condition.text() + " at all times", condition.seen());
+        fail({condition.place(), "always: " + condition.text(), condition.text() + " at all times", condition.seen()});
     }
 }
 
-// A check that was never made must not count as passed.
-void Runner::end_at_duration() {
-    const auto rest = scenario_.steps.begin() + static_cast<std::ptrdiff_t>(next_step_);
-    const auto check = std::find_if(rest, scenario_.steps.end(), [](const Step& step) { return step.is_check; });
-    if (check == scenario_.steps.end()) return;
-    fail(check->place, check->text, "this step to be complete by the end of the run",
-         fmt::format("the duration of {} was over {}", format_span(kernel_.now()),
-                     check == rest ? "during it" : "before it"));
+void Runner::replay_due() {
+    Replay& replay = scenario_.replay;
+    while (!over_ && next_replayed_ < replay.entries.size() && replay.entries[next_replayed_].time <= kernel_.now()) {
+        const Replay::Entry& entry = replay.entries[next_replayed_++];
+        if (entry.sender != nullptr) {
+            entry.sender->send(entry.frame);
+            frame_came(*entry.sender, entry.frame);
+        } else {
+            launch(std::move(replay.steps.front()), {});
+            replay.steps.pop_front();
+        }
+    }
 }
 
-void Runner::fail(const models::Place& place, std::string subject, std::string expected, std::string seen) {
-    stage_.network.events().on_event("scenario", "failure",
-                                     fmt::format("line {}: expected {}; saw {}", place.line, expected, seen));
-    outcome_ = {Outcome::Verdict::failed, next_step_, place, std::move(subject), std::move(expected), std::move(seen)};
+void Runner::frame_came(const models::CanNode& node, const can::Frame& frame) {
+    if (Capture* capture = recordings_.capture()) capture->add_frame(kernel_.now(), node.name(), frame);
+    kernel_.run_until(kernel_.now());
+}
+
+void Runner::launch(SideStep step, Done done) {
+    if (Capture* capture = recordings_.capture()) capture->add_step(kernel_.now(), step);
+    sides_.push_back({std::move(step), std::move(done)});
+    settle();
+    kernel_.run_until(kernel_.now());
+}
+
+const Step* Runner::next_check() const {
+    const auto rest = std::span{scenario_.steps}.subspan(outcome_.steps_done);
+    const auto check = std::ranges::find_if(rest, &Step::is_check);
+    return check == rest.end() ? nullptr : &*check;
+}
+
+void Runner::end(std::string_view cause) {
+    const Step* check = next_check();
+    if (std::exchange(over_, true) || check == nullptr) return;
+    const bool begun = check == &scenario_.steps[outcome_.steps_done];
+    fail({check->place, check->text, "this step to be complete by the end of the run",
+          fmt::format("{} {} it", cause, begun ? "during" : "before")});
+}
+
+void Runner::stop(bool is_its_normal_end) {
+    if (!std::exchange(over_, true) && (!is_its_normal_end || next_check() != nullptr)) {
+        outcome_.verdict = Outcome::Verdict::interrupted;
+    }
+}
+
+void Runner::fail(Mismatch failure) {
+    stage_.network.events().on_event(
+        "scenario", "failure", fmt::format("{}: expected {}; saw {}", failure.subject, failure.expected, failure.seen));
+    outcome_.verdict = Outcome::Verdict::failed;
+    outcome_.failure = std::move(failure);
+    over_ = true;
 }
 
 }  // namespace canrig::sim

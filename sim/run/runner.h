@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <list>
 #include <optional>
 #include <string>
 
@@ -10,49 +11,82 @@
 
 namespace canrig::sim {
 
-struct Outcome {
-    enum class Verdict : std::uint8_t { passed, failed, interrupted };
-
-    Verdict verdict = Verdict::passed;
-    std::size_t steps_done = 0;
-
-    // Of a failure
+/// What was expected and what came instead
+struct Mismatch {
     models::Place place;
     std::string subject;  ///< The step or the condition, as written
     std::string expected;
     std::string seen;
 };
 
+struct Outcome {
+    enum class Verdict : std::uint8_t { passed, failed, interrupted };
+
+    Verdict verdict = Verdict::passed;
+    std::size_t steps_done = 0;
+    Mismatch failure;
+};
+
 /// Carries out a scenario. It stands outside the kernel, and lets that run from one instant of interest to the next.
-/// At each, the parts act first. Then faults end, connections are fed, steps go on, signals are recorded, and
-/// `always` is judged.
+/// At each, the parts act first. Then faults end, connections are fed, steps go on, signals are recorded, `always` is
+/// judged, and last comes what is from outside. Stopping at any other instant changes nothing, which is why a live run
+/// can be repeated.
 class Runner {
 public:
+    /// Is given nothing if the step succeeded
+    using Done = std::function<void(const std::optional<Mismatch>&)>;
+
     Runner(Scenario& scenario, Recordings& recordings);
 
-    /// `go_on` is asked after each stretch of simulated time, and can end the run early.
-    Outcome run(const std::function<bool()>& go_on);
-    std::size_t steps_done() const { return next_step_; }
+    /// The run goes on after its last step.
+    void outlast_steps() { ends_with_steps_ = false; }
+    void start();
+    /// Runs up to the next instant of interest, or to `limit` if that comes first.
+    void advance(Time limit = never);
+    Time next_instant() const;
+
+    /// Takes note of a frame that a node has been given from outside.
+    void frame_came(const models::CanNode& node, const can::Frame& frame);
+    /// Begins a step beside the scenario's own. If it fails, that is an event, and the run goes on.
+    void launch(SideStep step, Done done);
+
+    /// Ends the run, and fails it if a check is still to come, because one that was never made is no pass.
+    void end(std::string_view cause);
+    /// Ends the run from outside. It counts as passed only if nothing was left to wait for.
+    void stop(bool is_its_normal_end);
+    void fail(Mismatch failure);
+
+    bool over() const { return over_; }
+    bool open_ended() const { return !ends_with_steps_ && !scenario_.duration; }
+    const Outcome& outcome() const { return outcome_; }
 
 private:
-    /// True once the run is over.
-    bool act();
+    struct Side {
+        SideStep source;
+        Done done;
+        std::optional<models::Task> task;
+    };
+
+    void act();
+    void settle();
     void advance_steps();
+    bool advance_sides();
     void begin_step();
     void judge_always();
-    void end_at_duration();
-    void fail(const models::Place& place, std::string subject, std::string expected, std::string seen);
-    Time next_instant() const;
-    bool open_ended() const { return scenario_.steps.empty() && !scenario_.duration; }
+    void replay_due();
+    const Step* next_check() const;
 
     Scenario& scenario_;
     Stage& stage_;
     Kernel& kernel_;
     Recordings& recordings_;
-    std::size_t next_step_ = 0;
+    bool ends_with_steps_;
     std::optional<models::Task> task_;
+    std::list<Side> sides_;
+    std::size_t next_replayed_ = 0;
     Time next_tick_;
     Outcome outcome_;
+    bool over_ = false;
 };
 
 }  // namespace canrig::sim

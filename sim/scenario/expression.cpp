@@ -161,7 +161,7 @@ void Expression::check_states(const std::vector<Token>& tokens) const {
 Scalar Expression::run() {
     for (std::size_t i = 0; i < operands_.size(); ++i) arguments_[i + 1] = operands_[i].read();
     if (random_) lua_->seed_random(random_->next());
-    Scalar result = lua_->call(chunk_, arguments_);
+    Scalar result = lua_->call(*chunk_, arguments_);
     if (use_ == Use::condition && !std::holds_alternative<bool>(result)) {
         reject(fmt::format("a condition must be true or false, and this is {}", to_string(result)));
     }

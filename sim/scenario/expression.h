@@ -52,7 +52,7 @@ private:
     models::Place place_;
     Use use_;
     Interpreter* lua_;
-    int chunk_ = 0;
+    std::shared_ptr<const int> chunk_;
     std::vector<Operand> operands_;
     std::vector<Scalar> arguments_;
     std::optional<RandomStream> random_;

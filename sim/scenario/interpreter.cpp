@@ -69,9 +69,12 @@ void Interpreter::throw_error() {
     throw std::invalid_argument{message};
 }
 
-int Interpreter::compile(const std::string& chunk) {
+std::shared_ptr<const int> Interpreter::compile(const std::string& chunk) {
     if (luaL_loadbufferx(state_.get(), chunk.data(), chunk.size(), chunk_name, "t") != LUA_OK) throw_error();
-    return luaL_ref(state_.get(), LUA_REGISTRYINDEX);
+    return {new int{luaL_ref(state_.get(), LUA_REGISTRYINDEX)}, [state = state_.get()](const int* handle) {
+                luaL_unref(state, LUA_REGISTRYINDEX, *handle);
+                delete handle;
+            }};
 }
 
 Scalar Interpreter::call(int chunk, std::span<const Scalar> arguments) {

@@ -23,8 +23,8 @@ public:
 
     /// The math functions and constants, which need no prefix
     const std::vector<std::string>& globals() const { return globals_; }
-    /// Returns a handle for call().
-    int compile(const std::string& chunk);
+    /// Returns a handle for call(), which must not outlive this.
+    std::shared_ptr<const int> compile(const std::string& chunk);
     Scalar call(int chunk, std::span<const Scalar> arguments);
     void seed_random(std::uint64_t seed);
 

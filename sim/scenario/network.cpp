@@ -73,14 +73,11 @@ void Network::add_part(const Value& name, const Value& settings, Model::Section 
                                                                 kind == Model::Section::nodes ? "plant" : "nodes")};
     }
     const Part& part = *world_.parts.emplace_back(model.make({world_, name.text, parameters}));
+    models_[&part] = &model;
     for (const Input& input : part.inputs()) {
         if (const auto initial = parameters.maybe(input.name, input.help, input.type)) input.write(*initial);
     }
     parameters.finish();
-}
-
-void Network::link() {
-    for (const auto& part : world_.parts) part->link();
 }
 
 const Signal& Network::signal(const std::string& name, const Place& place) const {

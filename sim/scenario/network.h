@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -17,13 +18,13 @@ public:
 
     /// Makes the parts of `nodes` or of `plant`.
     void add(const models::Value& section, models::Model::Section kind);
-    /// After the last add()
-    void link();
 
     Kernel& kernel() { return kernel_; }
     EventHub& events() { return events_; }
     can::Bus& bus() { return bus_; }
     models::World& world() { return world_; }
+
+    const models::Model& model_of(const models::Part& part) const { return *models_.at(&part); }
 
     // Each takes PART.NAME.
     const models::Signal& signal(const std::string& name, const models::Place& place) const;
@@ -39,6 +40,7 @@ private:
     EventHub events_{kernel_};
     can::Bus bus_;
     models::World world_;
+    std::map<const models::Part*, const models::Model*> models_;
 };
 
 /// Throws InputError if the catalogue has no such model.

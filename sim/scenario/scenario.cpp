@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <filesystem>
 
+#include "sim/scenario/stored_state.h"
 #include "sim/scenario/yaml_reader.h"
 
 namespace canrig::sim {
@@ -39,6 +41,39 @@ std::vector<Expression> read_expressions(const Value& list, std::string_view lab
     return expressions;
 }
 
+/// Finds or adds a `bridge` node for each that the command line wants, and returns their names.
+std::vector<std::string> add_bridge_nodes(Value& nodes, std::vector<std::string> names) {
+    const auto is_bridge = [](const Value& node) {
+        return node.find("model") != nullptr && node.find("model")->text == "bridge";
+    };
+    const auto is_free = [&](const std::string& name) { return std::ranges::count(names, name) == 0; };
+    const Place place = place_named("--bridge");
+    for (std::string& name : names) {
+        for (std::size_t i = 0; i < nodes.keys.size() && name.empty(); ++i) {
+            if (is_bridge(nodes.items[i]) && is_free(nodes.keys[i].text)) name = nodes.keys[i].text;
+        }
+        for (int number = 1; name.empty(); ++number) {
+            const std::string candidate = number == 1 ? "bridge" : fmt::format("bridge{}", number);
+            if (nodes.find(candidate) == nullptr && is_free(candidate)) name = candidate;
+        }
+        if (std::ranges::count(names, name) > 1)
+            throw InputError{place, fmt::format("two bridges are called '{}'", name)};
+        if (nodes.find(name) == nullptr)
+            nodes.put(name, {.place = place}).put("model", {Value::Kind::scalar, place, "bridge"});
+        if (!is_bridge(*nodes.find(name))) throw InputError{place, fmt::format("the node '{}' is not a bridge", name)};
+    }
+    return names;
+}
+
+// A part may look up another's node-ID while it is linked, and linking stores `config`, which stored state overrules.
+void link_parts(Network& network, const Value& state) {
+    restore_state(network, state);
+    for (const auto& part : network.world().parts) {
+        part->link();
+        restore_state(network, state, part.get());
+    }
+}
+
 }  // namespace
 
 Scenario load_scenario(const std::string& path, const Overrides& overrides) {
@@ -56,21 +91,29 @@ Scenario load_scenario(const std::string& path, const Overrides& overrides) {
     if (overrides.duration) scenario.duration = overrides.duration;
     const Time resolution = fields.get("resolution", "", Duration{1ns}, 1ms);
     const Value bus = fields.need("bus", "such as {bitrate: 1M}", Structure{});
-    const Value nodes = fields.need("nodes", "the parts on the bus, such as {plc: {model: master}}", Structure{});
+    Value nodes = fields.need("nodes", "the parts on the bus, such as {plc: {model: master}}", Structure{});
     section("vars");
     const Value plant = section("plant");
     const Value connect = section("connect");
     const Value record = section("record");
     const Value always = section("always");
     const Value steps = section("steps");
+    Value state = section("state");
+    const Value replay = section("replay");
     fields.finish();
-    if (nodes.map("nodes").keys.empty()) throw InputError{nodes.place, "nodes: a bus needs at least one"};
+    nodes.map("nodes");
+    const std::vector<std::string> bridges = add_bridge_nodes(nodes, overrides.bridges);
+    if (nodes.keys.empty()) throw InputError{nodes.place, "nodes: a bus needs at least one"};
 
     scenario.stage = std::make_unique<Stage>(read_bitrate(bus), overrides.seed.value_or(seed), resolution);
     Stage& stage = *scenario.stage;
     stage.network.add(nodes, Model::Section::nodes);
     stage.network.add(plant, Model::Section::plant);
-    stage.network.link();
+    state.map("state");
+    if (!overrides.state_folder.empty()) read_state_folder(overrides.state_folder, stage.network, state);
+    link_parts(stage.network, state);
+    for (const std::string& name : bridges)
+        scenario.bridges.push_back(dynamic_cast<StandIn*>(stage.network.world().find(name)));
     for (std::size_t i = 0; i < connect.map("connect").keys.size(); ++i) {
         const Feed& feed =
             scenario.connections.emplace_back(connect.keys[i], connect.items[i], stage.network, stage.lua);
@@ -79,6 +122,14 @@ Scenario load_scenario(const std::string& path, const Overrides& overrides) {
     scenario.record = read_expressions(record, "record", Expression::Use::any, stage);
     scenario.always = read_expressions(always, "always", Expression::Use::condition, stage);
     for (const Value& step : steps.list("steps")) scenario.steps.push_back(read_step(step, stage));
+    scenario.replay = read_replay(replay, stage);
+
+    for (const std::string_view key : {"vars", "duration", "replay"}) root.remove(key);
+    root.put("name", {.kind = Value::Kind::scalar, .text = scenario.name});
+    root.put("seed", {.kind = Value::Kind::scalar, .text = std::to_string(stage.network.world().seed)});
+    root.put("nodes", std::move(nodes));
+    if (!state.keys.empty()) root.put("state", std::move(state));
+    scenario.source = std::move(root);
     return scenario;
 }
 

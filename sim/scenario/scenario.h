@@ -6,7 +6,9 @@
 #include <string>
 #include <vector>
 
+#include "models/bridge/stand_in.h"
 #include "sim/scenario/feed.h"
+#include "sim/scenario/replay.h"
 #include "sim/scenario/variables.h"
 #include "sim/steps/step.h"
 
@@ -17,6 +19,8 @@ struct Overrides {
     std::optional<std::uint64_t> seed;
     std::optional<Time> duration;
     Assignments variables;
+    std::vector<std::string> bridges;  ///< The node for each --bridge. An empty name takes the next that is free.
+    std::string state_folder;
 };
 
 /// A scenario that has been checked as a whole, with its network built and ready to run
@@ -29,6 +33,10 @@ struct Scenario {
     std::vector<Expression> record;
     std::vector<Expression> always;
     std::vector<Step> steps;
+    Replay replay;
+    std::vector<models::StandIn*> bridges;  ///< In the order of Overrides::bridges
+    /// What it takes to repeat the run from its start: variables replaced, overrides applied, and stored state included
+    models::Value source;
 };
 
 /// Throws InputError.

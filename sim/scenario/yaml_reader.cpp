@@ -2,7 +2,8 @@
 
 #include <fmt/core.h>
 #include <yaml-cpp/eventhandler.h>
-#include <yaml-cpp/yaml.h>
+#include <yaml-cpp/exceptions.h>
+#include <yaml-cpp/parser.h>
 
 #include <algorithm>
 #include <array>
@@ -19,10 +20,7 @@ using models::InputError;
 using models::Place;
 using models::Value;
 
-constexpr std::size_t largest_file = std::size_t{16} << 20;
-constexpr std::size_t most_values = 2'000'000;
-constexpr std::size_t most_text = 4 * largest_file;
-constexpr int deepest = 64;
+constexpr std::size_t deepest = 64;
 
 bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 
@@ -40,110 +38,126 @@ void explain_comma(const Value& before, const Value& rest, bool rest_is_bare_key
     }
 }
 
-class Converter {
+/// Refuses a key that is given twice, and replaces the merge key by what it brings.
+void resolve_keys(Value& map) {
+    std::map<std::string, int> lines;
+    for (const Value& key : map.keys) {
+        const auto [first, is_new] = lines.emplace(key.scalar("a key"), key.place.line);
+        if (!is_new)
+            throw InputError{key.place, fmt::format("'{}' is given twice, first in line {}", key.text, first->second)};
+    }
+    const std::optional<Value> merged = map.remove("<<");
+    if (!merged) return;
+    for (const Value& source : merged->kind == Value::Kind::list ? merged->items : std::vector{*merged}) {
+        for (std::size_t i = 0; i < source.map("<<").keys.size(); ++i) {
+            if (!lines.emplace(source.keys[i].text, 0).second) continue;
+            map.keys.push_back(source.keys[i]);
+            map.items.push_back(source.items[i]);
+        }
+    }
+}
+
+/// Builds values from the parser's events, so that the limits apply before memory is spent.
+class Builder : public YAML::EventHandler {
 public:
-    explicit Converter(const std::string& origin) : file_{std::make_shared<const std::string>(origin)} {}
+    explicit Builder(const std::string& origin)
+        : file_{std::make_shared<const std::string>(origin)}, root_{.place = at(1)} {}
 
     Place at(int line) const { return {file_, line}; }
+    Value take() { return std::move(root_); }
 
-    /// An empty value has no mark of its own, and gets `line`.
-    Value convert(const YAML::Node& node, int line, int depth) {
-        Value value{.place = at(node.IsNull() ? line : node.Mark().line + 1)};
-        if (depth > deepest) throw InputError{value.place, fmt::format("nesting limit: more than {} levels", deepest)};
-        if (++values_ > most_values || text_ > most_text) {
-            throw InputError{value.place, fmt::format("size limit: more than {} values or {} MiB, aliases included",
-                                                      most_values, most_text >> 20)};
-        }
-        if (node.IsScalar()) {
-            value.kind = Value::Kind::scalar;
-            value.text = node.Scalar();
-            text_ += value.text.size();
-        } else if (node.IsSequence()) {
-            fill_list(value, node, depth);
-        } else if (node.IsMap()) {
-            fill_map(value, node, depth);
-        }
-        return value;
+    void OnDocumentStart(const YAML::Mark& /*mark*/) override { ++documents_; }
+    void OnDocumentEnd() override {}
+
+    // The mark of an empty value is that of whatever follows it.
+    void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+        if (open_.empty()) return;
+        const Value& parent = open_.back().value;
+        const bool has_key = parent.keys.size() > parent.items.size();
+        add({.place = has_key ? parent.keys.back().place : at(std::min(mark.line, last_line_) + 1)}, anchor);
     }
+    void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                  const std::string& text) override {
+        add({Value::Kind::scalar, begin(mark), text}, anchor);
+    }
+    void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+        const auto found = anchors_.find(anchor);
+        if (found == anchors_.end())
+            throw InputError{begin(mark), "nesting limit: an alias stands inside its own anchor"};
+        count(found->second, begin(mark), open_.size());
+        add(found->second, YAML::NullAnchor);
+    }
+    void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                         YAML::EmitterStyle::value style) override {
+        open_.push_back({{Value::Kind::list, begin(mark)}, anchor, style == YAML::EmitterStyle::Flow});
+    }
+    void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                    YAML::EmitterStyle::value style) override {
+        open_.push_back({{Value::Kind::map, begin(mark)}, anchor, style == YAML::EmitterStyle::Flow});
+    }
+    void OnSequenceEnd() override { close(); }
+    void OnMapEnd() override { close(); }
 
 private:
-    void fill_list(Value& list, const YAML::Node& node, int depth) {
-        list.kind = Value::Kind::list;
-        for (const YAML::Node& child : node) {
-            Value item =
-                convert(child, list.items.empty() ? list.place.line : list.items.back().place.line + 1, depth + 1);
-            if (node.Style() == YAML::EmitterStyle::Flow && !list.items.empty())
-                explain_comma(list.items.back(), item, false);
-            list.items.push_back(std::move(item));
-        }
+    struct Open {
+        Value value;
+        YAML::anchor_t anchor;
+        bool flow;
+    };
+
+    Place begin(const YAML::Mark& mark) {
+        last_line_ = mark.line + 1;
+        if (documents_ > 1)
+            throw InputError{at(last_line_), "the YAML document has ended before this, so the rest would be lost"};
+        count(Value{}, at(last_line_), open_.size());
+        return at(last_line_);
     }
 
-    void fill_map(Value& map, const YAML::Node& node, int depth) {
-        map.kind = Value::Kind::map;
-        std::map<std::string, int> lines;
-        std::vector<Value> merged;
-        for (const auto& entry : node) {
-            Value key = convert(entry.first, map.place.line, depth + 1);
-            Value item = convert(entry.second, key.place.line, depth + 1);
-            if (item.kind == Value::Kind::none && !map.items.empty()) explain_comma(map.items.back(), key, true);
-            if (const auto [first, is_new] = lines.emplace(key.scalar("a key"), key.place.line); !is_new) {
-                throw InputError{key.place,
-                                 fmt::format("'{}' is given twice, first in line {}", key.text, first->second)};
-            }
-            if (key.text == "<<") {
-                merged = item.kind == Value::Kind::list ? item.items : std::vector{item};
-                continue;
-            }
-            map.keys.push_back(std::move(key));
-            map.items.push_back(std::move(item));
+    void count(const Value& value, const Place& place, std::size_t depth) {
+        if (depth > deepest) throw InputError{place, fmt::format("nesting limit: more than {} levels", deepest)};
+        copied_text_ += value.text.size();
+        if (++values_ > most_values || copied_text_ > largest_file) {
+            throw InputError{place, fmt::format("size limit: more than {} values or {} MiB, aliases included",
+                                                most_values, largest_file >> 20)};
         }
-        for (const Value& source : merged) {
-            for (std::size_t i = 0; i < source.map("<<").keys.size(); ++i) {
-                if (!lines.emplace(source.keys[i].text, 0).second) continue;
-                map.keys.push_back(source.keys[i]);
-                map.items.push_back(source.items[i]);
-            }
+        for (const Value& key : value.keys) count(key, place, depth + 1);
+        for (const Value& item : value.items) count(item, place, depth + 1);
+    }
+
+    void close() {
+        Open done = std::move(open_.back());
+        open_.pop_back();
+        if (done.value.kind == Value::Kind::map) resolve_keys(done.value);
+        add(std::move(done.value), done.anchor);
+    }
+
+    void add(Value value, YAML::anchor_t anchor) {
+        if (anchor != YAML::NullAnchor) {
+            count(value, value.place, 0);
+            anchors_[anchor] = value;
         }
+        if (open_.empty()) {
+            root_ = std::move(value);
+            return;
+        }
+        Value& parent = open_.back().value;
+        const bool is_map = parent.kind == Value::Kind::map;
+        if (is_map && parent.keys.size() == parent.items.size()) return parent.keys.push_back(std::move(value));
+        if (open_.back().flow && !parent.items.empty() && (!is_map || value.kind == Value::Kind::none)) {
+            explain_comma(parent.items.back(), is_map ? parent.keys.back() : value, is_map);
+        }
+        parent.items.push_back(std::move(value));
     }
 
     std::shared_ptr<const std::string> file_;
+    Value root_;
+    std::vector<Open> open_;
+    std::map<YAML::anchor_t, Value> anchors_;
+    int documents_ = 0;
+    int last_line_ = 0;
     std::size_t values_ = 0;
-    std::size_t text_ = 0;
+    std::size_t copied_text_ = 0;
 };
-
-/// Notes where a document's first value is.
-class FirstValue : public YAML::EventHandler {
-public:
-    int line = 0;
-
-    void OnDocumentStart(const YAML::Mark& /*mark*/) override { line = 0; }
-    void OnDocumentEnd() override {}
-    void OnNull(const YAML::Mark& /*mark*/, YAML::anchor_t /*anchor*/) override {}
-    void OnAlias(const YAML::Mark& mark, YAML::anchor_t /*anchor*/) override { note(mark); }
-    void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t /*anchor*/,
-                  const std::string& /*value*/) override {
-        note(mark);
-    }
-    void OnSequenceStart(const YAML::Mark& /*mark*/, const std::string& /*tag*/, YAML::anchor_t /*anchor*/,
-                         YAML::EmitterStyle::value /*style*/) override {}
-    void OnSequenceEnd() override {}
-    void OnMapStart(const YAML::Mark& /*mark*/, const std::string& /*tag*/, YAML::anchor_t /*anchor*/,
-                    YAML::EmitterStyle::value /*style*/) override {}
-    void OnMapEnd() override {}
-
-private:
-    void note(const YAML::Mark& mark) {
-        if (line == 0) line = mark.line + 1;
-    }
-};
-
-/// Load() ignores all that follows the first document, and LoadAll() never returns from some bad input.
-int second_document_line(const std::string& text) {
-    std::istringstream stream{text};
-    YAML::Parser parser{stream};
-    FirstValue first;
-    return parser.HandleNextDocument(first) && parser.HandleNextDocument(first) ? first.line : 0;
-}
 
 /// The first line that is indented with a tab, or 0
 int tab_line(const std::string& text) {
@@ -159,22 +173,23 @@ int tab_line(const std::string& text) {
 }  // namespace
 
 Value read_yaml(const std::string& text, const std::string& origin) {
-    Converter converter{origin};
-    constexpr std::string_view tab_cause = "YAML does not allow a tab for indentation; use spaces";
+    Builder builder{origin};
     try {
-        if (const int line = second_document_line(text); line != 0) {
-            if (const int tab = tab_line(text); tab != 0) throw InputError{converter.at(tab), tab_cause};
-            throw InputError{converter.at(line), "the YAML document has ended before this, so the rest would be lost"};
-        }
-        return converter.convert(YAML::Load(text), 1, 0);
+        std::istringstream stream{text};
+        YAML::Parser parser{stream};
+        // A second document is looked at, to refuse it. On some bad input there would be no end of them.
+        if (parser.HandleNextDocument(builder)) parser.HandleNextDocument(builder);
+        return builder.take();
     } catch (const YAML::Exception& error) {
-        if (const int line = tab_line(text); line != 0) throw InputError{converter.at(line), tab_cause};
-        throw InputError{converter.at(error.mark.line + 1), "not valid YAML: " + error.msg};
+        if (const int line = tab_line(text); line != 0) {
+            throw InputError{builder.at(line), "YAML does not allow a tab for indentation; use spaces"};
+        }
+        throw InputError{builder.at(error.mark.line + 1), "not valid YAML: " + error.msg};
     }
 }
 
 Value read_yaml_file(const std::string& path) {
-    const Place place{std::make_shared<const std::string>(path)};
+    const Place place = models::place_named(path);
     const auto unreadable = [&] {
         return InputError{place, "cannot be read: " + std::generic_category().message(errno)};
     };

@@ -93,9 +93,9 @@ Task await_frame(std::shared_ptr<FrameExpectation> self) {
     const std::unique_ptr<FrameWatch> watch = std::move(self->watch);
     co_await Until{self->stage.now() + self->span.value_or(0s), [&] { return watch->matched(); }};
     if (watch->matched() != self->wanted) {
-        const std::string when = self->span
-                                     ? fmt::format("{} {}", self->wanted ? "within" : "for", format_span(*self->span))
-                                     : "during the step before";
+        const std::string when =
+            self->span ? fmt::format("{} {}", self->wanted ? "within" : "for", format_span(self->span.value_or(0s)))
+                       : "during the step before";
         throw Failure{fmt::format("{} {} {}", self->wanted ? "frame" : "no frame", self->text, when), watch->seen()};
     }
     self->stage.measure({self->measure, to_seconds(self->stage.now() - self->since), true});

@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "models/part/object_value.h"
 #include "sim/steps/sender.h"
 #include "sim/steps/step.h"
@@ -85,7 +87,7 @@ bool passes(const Test& test, const Bytes& data, DataType type) {
     const std::uint64_t value = canopen::bits_of(type, data) & mask;
     if (test.range) {
         const double number = canopen::to_double(type, value);
-        if (!(number >= test.range->first && number <= test.range->second)) return false;
+        if (std::isnan(number) || number < test.range->first || number > test.range->second) return false;
     }
     if (!test.number) return true;
     // A signed value also equals its bit pattern, such as 0xFED6.

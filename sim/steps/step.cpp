@@ -103,8 +103,9 @@ Job at_once(std::function<void()> deed) {
 
 Value with_main_key(const Value& value, const std::string& key) {
     if (value.kind != Value::Kind::scalar) return value;
-    return {
-        .kind = Value::Kind::map, .place = value.place, .keys{{Value::Kind::scalar, value.place, key}}, .items{value}};
+    Value map{.place = value.place};
+    map.put(key, value);
+    return map;
 }
 
 Step read_step(const Value& value, Stage& stage) {

@@ -31,7 +31,7 @@ public:
     };
 
     explicit TestWire(int count = 0) {
-        wire.set_probe(this);
+        wire.add_probe(*this);
         while (count-- > 0) add();
     }
 

@@ -1,4 +1,4 @@
-#include "sim/cli/describe.h"
+#include "sim/describe/describe.h"
 
 #include <fmt/core.h>
 
@@ -62,10 +62,11 @@ std::string section(std::string_view title, const std::vector<Description::Opera
 
 }  // namespace
 
-Description::Description(const Model& described) : model{described} {
+Description::Description(const Model& described, const Part* part) : model{described} {
     Network network{1'000'000, 0};
     Fields fields;
-    const std::unique_ptr<Part> part = model.make({network.world(), std::string{model.name}, fields});
+    const std::unique_ptr<Part> example = model.make({network.world(), std::string{model.name}, fields});
+    if (part == nullptr) part = example.get();
     parameters = fields.declared();
     for (const Signal& signal : part->signals()) {
         const auto input = std::ranges::find(part->inputs(), signal.name, &Input::name);

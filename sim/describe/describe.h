@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nlohmann/json_fwd.hpp>
 #include <string>
 #include <vector>
 
@@ -15,7 +16,8 @@ struct Description {
         std::vector<models::FieldInfo> arguments;
     };
 
-    explicit Description(const models::Model& described);
+    /// With a `part` it has that one's signals, inputs, faults and actions, which can depend on its parameters.
+    explicit Description(const models::Model& described, const models::Part* part = nullptr);
 
     const models::Model& model;
     std::vector<models::FieldInfo> parameters;
@@ -28,6 +30,7 @@ struct Description {
 std::string catalogue_text();
 std::string to_text(const Description& description);
 std::string catalogue_json();
-std::string to_json(const Description& description);
+nlohmann::ordered_json to_json(const Description& description);
+std::string to_json_text(const Description& description);
 
 }  // namespace canrig::sim

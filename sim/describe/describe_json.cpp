@@ -1,6 +1,6 @@
 #include <nlohmann/json.hpp>
 
-#include "sim/cli/describe.h"
+#include "sim/describe/describe.h"
 
 namespace canrig::sim {
 namespace {
@@ -31,7 +31,9 @@ Json json_of(const std::vector<Description::Operation>& operations) {
     return list;
 }
 
-Json json_of(const Description& description) {
+}  // namespace
+
+Json to_json(const Description& description) {
     return {{"model", description.model.name},
             {"section", description.model.section == models::Model::Section::nodes ? "nodes" : "plant"},
             {"summary", description.model.summary},
@@ -42,13 +44,11 @@ Json json_of(const Description& description) {
             {"actions", json_of(description.actions)}};
 }
 
-}  // namespace
-
-std::string to_json(const Description& description) { return json_of(description).dump(2) + "\n"; }
+std::string to_json_text(const Description& description) { return to_json(description).dump(2) + "\n"; }
 
 std::string catalogue_json() {
     Json list = Json::array();
-    for (const models::Model& model : models::catalogue()) list.push_back(json_of(Description{model}));
+    for (const models::Model& model : models::catalogue()) list.push_back(to_json(Description{model}));
     return Json{{"models", list}}.dump(2) + "\n";
 }
 

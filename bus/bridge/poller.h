@@ -1,0 +1,42 @@
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <vector>
+
+namespace canrig::bridge {
+
+class Watch;
+
+/// Waits for descriptors, in the simulation's own thread. It is ppoll(), which unlike epoll also takes the plain files
+/// that standard input may be.
+class Poller {
+public:
+    /// Calls the watches that are ready, or become so within `longest`. A signal ends the wait too.
+    void wait(std::chrono::nanoseconds longest);
+
+private:
+    friend class Watch;
+
+    std::vector<Watch*> watches_;
+};
+
+/// One descriptor's place in a poller. It may be made, but not destroyed, while the poller calls another.
+class Watch {
+public:
+    /// `wanted` returns the poll events to wait for at present, which may be none.
+    Watch(Poller& poller, int descriptor, std::function<int()> wanted, std::function<void()> on_ready);
+    ~Watch() { std::erase(poller_.watches_, this); }
+    Watch(const Watch&) = delete;
+    Watch& operator=(const Watch&) = delete;
+
+private:
+    friend class Poller;
+
+    Poller& poller_;
+    int descriptor_;
+    std::function<int()> wanted_;
+    std::function<void()> on_ready_;
+};
+
+}  // namespace canrig::bridge

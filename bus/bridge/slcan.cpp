@@ -1,0 +1,118 @@
+// The serial line protocol of the Lawicel adapters
+
+#include <fmt/core.h>
+
+#include <array>
+#include <utility>
+
+#include "bus/bridge/text_server.h"
+
+namespace canrig::bridge {
+namespace {
+
+constexpr std::string_view ok = "\r";
+constexpr std::string_view bell = "\a";
+constexpr std::array<std::uint32_t, 9> bitrates{10'000,  20'000,  50'000,  100'000,  125'000,
+                                                250'000, 500'000, 800'000, 1'000'000};
+
+/// From "tIIILDD...", or with T, r or R
+std::optional<can::Frame> parse_frame(std::string_view line) {
+    can::Frame frame{.extended = line[0] == 'T' || line[0] == 'R', .remote = line[0] == 'r' || line[0] == 'R'};
+    const std::size_t digits = frame.extended ? 8 : 3;
+    if (line.size() < digits + 2) return std::nullopt;
+    const auto id = parse_hex(line.substr(1, digits));
+    const auto length = parse_hex(line.substr(digits + 1, 1));
+    if (!id || *id > (frame.extended ? can::max_extended_id : can::max_base_id)) return std::nullopt;
+    if (!length || *length > can::max_data_size) return std::nullopt;
+    frame.id = *id;
+    frame.dlc = static_cast<std::uint8_t>(*length);
+    const std::string_view data = line.substr(digits + 2);
+    if (data.size() != 2 * frame.size()) return std::nullopt;
+    for (std::size_t i = 0; i < frame.size(); ++i) {
+        const auto byte = parse_hex(data.substr(2 * i, 2));
+        if (!byte) return std::nullopt;
+        frame.put_number(i, 1, *byte);
+    }
+    return frame;
+}
+
+class SlcanSession : public Session {
+public:
+    explicit SlcanSession(Setup setup) : Session{std::move(setup), "\r"} {}
+
+private:
+    enum class Mode : std::uint8_t { closed, listening, open };
+
+    void on_message(std::string_view line) override {
+        if (line.starts_with('\n')) line.remove_prefix(1);
+        if (line.empty()) return reply(ok);
+        if (std::string_view{"tTrR"}.find(line[0]) != std::string_view::npos) return send(line);
+        if (line == "O") return enter(Mode::open);
+        if (line == "L") return enter(Mode::listening);
+        if (line == "C") return enter(Mode::closed);
+        if (line == "V") return reply("V0101\r");
+        if (line == "v") return reply("v0101\r");
+        if (line == "N") return reply("NCRIG\r");
+        if (line == "F") return reply(fmt::format("F{:02X}\r", status_flags()));
+        if (!configure(line[0], line.substr(1))) return refuse(bell, line, "it is no slcan command");
+        reply(ok);
+    }
+
+    void enter(Mode mode) {
+        // On a terminal, what the last client did not read is still waiting.
+        if (stream().backlog() > 1024) stream().discard_backlog();
+        mode_ = mode;
+        reply(ok);
+    }
+
+    void send(std::string_view line) {
+        const std::optional<can::Frame> frame = parse_frame(line);
+        if (!frame) return refuse(bell, line, "the frame is malformed");
+        if (mode_ != Mode::open) return refuse(bell, line, "the channel has not been opened with O");
+        transmit(*frame);
+        reply(frame->extended ? "Z\r" : "z\r");
+    }
+
+    /// Bit timing and filters are taken but not applied: the scenario sets the first, and a client can do the second.
+    bool configure(char command, std::string_view argument) {
+        const std::optional<std::uint32_t> number = parse_hex(argument);
+        if (!number) return false;
+        if (command == 'Z' && *number <= 1) stamped_ = *number == 1;
+        if (command != 'S') return std::string_view{"ZsMmXWUQ"}.find(command) != std::string_view::npos;
+        if (*number >= bitrates.size()) return false;
+        if (bitrates.at(*number) != host().bitrate()) {
+            host().on_notice(fmt::format("client {} asks for {} bit/s, but the bridge stays at the scenario's {}", id(),
+                                         bitrates.at(*number), host().bitrate()));
+        }
+        return true;
+    }
+
+    unsigned status_flags() {
+        constexpr std::array<unsigned, 4> flags{0x00, 0x04, 0x24, 0xA4};  // Warning, passive and bus error add up.
+        return flags.at(static_cast<std::size_t>(host().error_state()));
+    }
+
+    std::string encode(const can::Frame& frame, Time time) override {
+        if (mode_ == Mode::closed) return {};
+        const char letter = std::string_view{"tTrR"}[(frame.remote ? 2 : 0) + (frame.extended ? 1 : 0)];
+        std::string line =
+            fmt::format("{}{}{}", letter, id_text(frame), std::min<std::size_t>(frame.dlc, can::max_data_size));
+        for (const std::uint8_t byte : frame.payload()) line += fmt::format("{:02X}", byte);
+        if (stamped_) line += fmt::format("{:04X}", time % 60s / 1ms);
+        return line + '\r';
+    }
+
+    Mode mode_ = Mode::closed;
+    bool stamped_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Endpoint> open_slcan(Poller& poller, Host& host, const std::string& where) {
+    auto server = std::make_unique<TextServer>(
+        poller, host, [](Session::Setup setup) { return std::make_unique<SlcanSession>(std::move(setup)); });
+    where == "pty" ? server->open_terminal() : server->listen(where);
+    return server;
+}
+
+}  // namespace canrig::bridge

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <string>
+#include <string_view>
+
+#include "bus/bridge/descriptor.h"
+#include "bus/bridge/poller.h"
+
+namespace canrig::bridge {
+
+/// A socket, a terminal or a pair of pipes that never blocks. What the other side does not take waits in a backlog,
+/// which the owner keeps in bounds.
+class Stream {
+public:
+    using Reader = std::function<void(std::string_view)>;
+
+    /// `output` may be left out if it is the same as `input`.
+    Stream(Poller& poller, Descriptor input, Descriptor output, Reader reader);
+    ~Stream();
+    Stream(const Stream&) = delete;
+    Stream& operator=(const Stream&) = delete;
+
+    void write(std::string_view text) {
+        if (!broken_) backlog_ += text;
+    }
+    /// Sends as much as the other side takes.
+    void flush();
+    std::size_t backlog() const { return backlog_.size(); }
+    void discard_backlog() { backlog_.clear(); }
+    /// While it is not listening, the other side is made to wait.
+    void listen(bool listening) { listening_ = listening; }
+
+    /// The other side will say no more.
+    bool ended() const { return ended_; }
+    /// The other side takes no more.
+    bool broken() const { return broken_; }
+
+private:
+    int output() const { return output_.valid() ? output_.get() : input_.get(); }
+    void read();
+
+    Descriptor input_;
+    Descriptor output_;
+    int input_flags_;
+    int output_flags_;
+    Reader reader_;
+    std::string backlog_;
+    bool listening_ = true;
+    bool ended_ = false;
+    bool broken_ = false;
+    Watch input_watch_;
+    Watch output_watch_;
+};
+
+}  // namespace canrig::bridge

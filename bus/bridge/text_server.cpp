@@ -1,0 +1,119 @@
+#include "bus/bridge/text_server.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <termios.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cstdlib>
+#include <utility>
+
+namespace canrig::bridge {
+namespace {
+
+constexpr std::size_t longest_message = 256;
+constexpr std::size_t longest_backlog = std::size_t{1} << 20;
+constexpr std::size_t most_clients = 64;
+constexpr int most_refusals_explained = 3;
+
+}  // namespace
+
+std::optional<std::uint32_t> parse_hex(std::string_view text) {
+    std::uint32_t number = 0;
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), number, 16);
+    return error == std::errc{} && end == text.end() && text.size() <= 8 ? std::optional{number} : std::nullopt;
+}
+
+Session::Session(Setup setup, std::string_view terminators)
+    : host_{setup.host},
+      id_{setup.id},
+      terminators_{terminators},
+      stream_{setup.poller, std::move(setup.descriptor), Descriptor{},
+              [this](std::string_view data) { on_data(data); }} {}
+
+void Session::on_data(std::string_view data) {
+    for (const char letter : data) {
+        if (terminators_.find(letter) != std::string_view::npos) {
+            on_message(message_);
+            message_.clear();
+        } else if (message_.size() < longest_message) {
+            message_ += letter;
+        } else {
+            message_.back() = '?';
+        }
+    }
+}
+
+void Session::reply(std::string_view text) {
+    if (stream_.backlog() < longest_backlog) stream_.write(text);
+}
+
+void Session::refuse(std::string_view error_reply, std::string_view message, std::string_view why) {
+    reply(error_reply);
+    if (refusals_ == most_refusals_explained) return;
+    std::string shown{message.substr(0, 60)};
+    std::ranges::replace_if(shown, [](char letter) { return letter < ' ' || letter > '~'; }, '?');
+    host_.on_notice(fmt::format("client {} is refused '{}': {}{}", id_, shown, why,
+                                ++refusals_ == most_refusals_explained ? ". Further refusals have no event" : ""));
+}
+
+bool Session::deliver(const can::Frame& frame, Time time) {
+    const std::string message = encode(frame, time);
+    if (message.empty()) return true;
+    if (stream_.backlog() >= longest_backlog) return false;
+    emit(message);
+    return true;
+}
+
+void TextServer::listen(const std::string& where) {
+    listener_ = Listener::tcp(poller_, where, [this](Descriptor connection) {
+        if (clients_.size() == most_clients)
+            return host_.on_notice(fmt::format("client limit: more than {}", most_clients));
+        add_client(std::move(connection));
+        host_.on_notice(fmt::format("client {} has connected", last_id_));
+    });
+    address_ = listener_->address();
+}
+
+void TextServer::open_terminal() {
+    Descriptor own_side{posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC)};
+    std::array<char, 64> path{};
+    if (own_side.valid() && grantpt(own_side.get()) == 0 && unlockpt(own_side.get()) == 0 &&
+        ptsname_r(own_side.get(), path.data(), path.size()) == 0) {
+        terminal_ = Descriptor{open(path.data(), O_RDWR | O_NOCTTY | O_CLOEXEC)};
+    }
+    termios settings{};
+    if (!terminal_.valid() || tcgetattr(terminal_.get(), &settings) != 0) {
+        throw OpenError{"cannot open a pseudo-terminal: " + last_error()};
+    }
+    cfmakeraw(&settings);
+    tcsetattr(terminal_.get(), TCSANOW, &settings);
+    address_ = path.data();
+    add_client(std::move(own_side));
+}
+
+void TextServer::add_client(Descriptor descriptor) {
+    clients_.push_back({factory_({poller_, std::move(descriptor), host_, ++last_id_})});
+}
+
+void TextServer::deliver(const can::Frame& frame, Time time, ClientId sender) {
+    for (Client& client : clients_) {
+        if (client.session->id() == sender || client.session->deliver(frame, time)) continue;
+        ++frames_lost_;
+        if (std::exchange(client.stalled, true)) continue;
+        host_.on_notice(fmt::format("client {} does not read, so its backlog overflows and frames are lost to it",
+                                    client.session->id()));
+    }
+}
+
+void TextServer::flush() {
+    clients_.remove_if([this](const Client& client) {
+        client.session->flush();
+        if (client.session->over()) host_.on_notice(fmt::format("client {} has left", client.session->id()));
+        return client.session->over();
+    });
+}
+
+}  // namespace canrig::bridge

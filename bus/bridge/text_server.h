@@ -1,0 +1,101 @@
+#pragma once
+
+#include <functional>
+#include <list>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "bus/bridge/endpoint.h"
+#include "bus/bridge/listener.h"
+#include "bus/bridge/stream.h"
+
+namespace canrig::bridge {
+
+/// One client's conversation in a protocol of short text messages
+class Session {
+public:
+    struct Setup {
+        Poller& poller;
+        Descriptor descriptor;
+        Host& host;
+        ClientId id;
+    };
+
+    virtual ~Session() = default;
+
+    /// False if the client has stopped reading, and the frame is lost to it.
+    bool deliver(const can::Frame& frame, Time time);
+    virtual void flush() { stream_.flush(); }
+    bool over() const { return stream_.ended(); }
+    ClientId id() const { return id_; }
+
+protected:
+    /// A message ends with any of `terminators`.
+    Session(Setup setup, std::string_view terminators);
+
+    /// The message is without its terminator. One that is far too long is cut short, and then makes no sense.
+    virtual void on_message(std::string_view message) = 0;
+    /// The frame's message, or nothing if the client is not to get it
+    virtual std::string encode(const can::Frame& frame, Time time) = 0;
+    virtual void emit(const std::string& frame_message) { stream_.write(frame_message); }
+
+    void reply(std::string_view text);
+    /// Gives the protocol's error reply. The first few are also explained to the user.
+    void refuse(std::string_view error_reply, std::string_view message, std::string_view why);
+    void transmit(const can::Frame& frame) { host_.on_client_frame(frame, id_); }
+    Host& host() { return host_; }
+    Stream& stream() { return stream_; }
+
+private:
+    void on_data(std::string_view data);
+
+    Host& host_;
+    ClientId id_;
+    std::string_view terminators_;
+    std::string message_;
+    int refusals_ = 0;
+    Stream stream_;
+};
+
+/// All of `text` as a hex number of at most eight digits
+std::optional<std::uint32_t> parse_hex(std::string_view text);
+
+/// An endpoint whose clients each have a session
+class TextServer : public Endpoint {
+public:
+    using Factory = std::function<std::unique_ptr<Session>(Session::Setup)>;
+
+    TextServer(Poller& poller, Host& host, Factory factory)
+        : poller_{poller}, host_{host}, factory_{std::move(factory)} {}
+
+    // One of these follows. Each throws OpenError.
+    void listen(const std::string& where);
+    /// A pseudo-terminal, which is one session whoever opens it
+    void open_terminal();
+
+    std::string address() const override { return address_; }
+    void deliver(const can::Frame& frame, Time time, ClientId sender) override;
+    void flush() override;
+    std::uint64_t frames_lost() const override { return frames_lost_; }
+
+private:
+    struct Client {
+        std::unique_ptr<Session> session;
+        bool stalled = false;
+    };
+
+    void add_client(Descriptor descriptor);
+
+    Poller& poller_;
+    Host& host_;
+    Factory factory_;
+    std::string address_;
+    std::unique_ptr<Listener> listener_;
+    Descriptor terminal_;  ///< Held open, or the terminal would hang up whenever it has no client
+    std::list<Client> clients_;
+    ClientId last_id_ = no_client;
+    std::uint64_t frames_lost_ = 0;
+};
+
+}  // namespace canrig::bridge

@@ -1,0 +1,38 @@
+#include "models/bridge/stand_in.h"
+
+namespace canrig::models {
+
+StandIn::StandIn(const Setup& setup)
+    : CanNode{setup, {.controller = {.transmit_capacity = 10'000, .sends_in_order = true}}},
+      reports_bus_errors_{setup.parameters.get(
+          "berr_reporting", "Over SocketCAN, report each bus error too, and not only changes of state", Flag{},
+          false)} {
+    refuse_config();
+}
+
+void StandIn::send_for(bridge::ClientId client, const can::Frame& frame) {
+    if (port().send(frame)) senders_.push_back(client);
+}
+
+void StandIn::on_frames_waiting() {
+    while (const std::optional<can::Frame> frame = port().receive()) {
+        if (endpoint_ != nullptr) endpoint_->deliver(*frame, now(), bridge::no_client);
+    }
+}
+
+// Clients that share the adapter see each other's frames once those have been on the wire.
+void StandIn::on_sent(const can::Frame& frame) {
+    if (endpoint_ != nullptr) endpoint_->deliver(frame, now(), senders_.front());
+    senders_.pop_front();
+}
+
+void StandIn::on_bus_error(const can::BusError& error) {
+    if (endpoint_ != nullptr && reports_bus_errors_) endpoint_->deliver_error(can::linux_error_frame(error));
+}
+
+void StandIn::on_error_state(const can::StateChange& change) {
+    if (endpoint_ == nullptr) return;
+    for (const can::Frame& frame : can::linux_error_frames(change)) endpoint_->deliver_error(frame);
+}
+
+}  // namespace canrig::models

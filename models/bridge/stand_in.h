@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+
+#include "bus/bridge/endpoint.h"
+#include "models/part/can_node.h"
+
+namespace canrig::models {
+
+/// The CAN controller that stands in for a real master's adapter. It sends in the order it is given frames, as an
+/// adapter does. Without an endpoint it only acknowledges, and sends what steps give it.
+class StandIn : public CanNode {
+public:
+    explicit StandIn(const Setup& setup);
+
+    void attach(bridge::Endpoint* endpoint) { endpoint_ = endpoint; }
+
+    void send(const can::Frame& frame) override { send_for(bridge::no_client, frame); }
+    void send_for(bridge::ClientId client, const can::Frame& frame);
+    bool has_room() { return port().status().transmit_queue().has_room(); }
+    can::ErrorState error_state() { return port().status().counters().state(); }
+    using CanNode::bitrate;
+
+private:
+    void on_boot() override { start_controller(bitrate()); }
+    void on_shutdown() override { senders_.clear(); }
+    void on_frames_waiting() override;
+    void on_sent(const can::Frame& frame) override;
+    void on_bus_error(const can::BusError& error) override;
+    void on_error_state(const can::StateChange& change) override;
+
+    bool reports_bus_errors_;
+    bridge::Endpoint* endpoint_ = nullptr;
+    std::deque<bridge::ClientId> senders_;  ///< Of the frames in the transmit queue
+};
+
+}  // namespace canrig::models

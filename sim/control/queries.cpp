@@ -1,0 +1,88 @@
+#include "sim/control/queries.h"
+
+#include <array>
+#include <nlohmann/json.hpp>
+
+#include "models/part/canopen_node.h"
+#include "models/part/object_value.h"
+#include "sim/control/subscription.h"
+#include "sim/describe/describe.h"
+
+namespace canrig::sim {
+namespace {
+
+using namespace models;
+
+Json value_of(const canopen::Variable& variable) {
+    if (canopen::is_real(variable.type)) return canopen::to_double(variable.type, variable.bits);
+    if (canopen::is_signed(variable.type)) return static_cast<std::int64_t>(variable.bits);
+    if (canopen::is_number(variable.type)) return variable.bits;
+    if (variable.type == canopen::DataType::visible_string)
+        return std::string{variable.bytes.begin(), variable.bytes.end()};
+    const std::string quoted = show(variable.bytes, variable.type);
+    return quoted.substr(1, quoted.size() - 2);
+}
+
+Json entry_of(const canopen::Variable& variable) {
+    const std::string_view writable = variable.has(canopen::ro) ? "rw" : "wo";
+    return {{"object", to_string(variable.address)},
+            {"name", variable.name},
+            {"type", static_cast<int>(variable.type)},
+            {"access", variable.has(canopen::wo) ? writable : "ro"},
+            {"value", value_of(variable)}};
+}
+
+}  // namespace
+
+Json query_parts(Fields& fields, Scenario& scenario) {
+    fields.finish();
+    Network& network = scenario.stage->network;
+    Json parts = Json::array();
+    for (const auto& part : network.world().parts) {
+        Json& item = parts.emplace_back(Json{{"name", part->name()}});
+        const auto* node = dynamic_cast<const CanNode*>(part.get());
+        if (node != nullptr && node->node_id() != 0) item["node_id"] = node->node_id();
+        item.update(to_json(Description{network.model_of(*part), part.get()}));
+    }
+    return {{"parts", parts}};
+}
+
+Json query_dictionary(Fields& fields, Scenario& scenario) {
+    const Target target = fields.need("node", "its name or node-ID", NodeName{scenario.stage->network.world()});
+    const auto address = fields.maybe("object", "", ObjectAddress{});
+    fields.finish();
+    const auto* node = dynamic_cast<const CanopenNode*>(target.node);
+    if (node == nullptr) throw InputError{fields.place(), target.name() + " has no dictionary"};
+    Json entries = Json::array();
+    for (const auto& [own, variable] : node->dictionary().variables()) {
+        if (!address || own == *address) entries.push_back(entry_of(variable));
+    }
+    if (address && entries.empty()) throw InputError{fields.place(), unknown_object(node->dictionary(), *address)};
+    return {{"entries", entries}};
+}
+
+Json query_values(Fields& fields, Scenario& scenario) {
+    const Value list = fields.need("signals", "a list of signals or expressions", Structure{});
+    fields.finish();
+    std::vector<Expression> signals = read_signals(list, *scenario.stage);
+    return {{"values", values_of(signals)}};
+}
+
+Json to_json(const Mismatch& failure) {
+    return {{"place", to_string(failure.place)},
+            {"step", failure.subject},
+            {"expected", failure.expected},
+            {"seen", failure.seen}};
+}
+
+Json progress_of(const Scenario& scenario, const Runner& runner) {
+    const Outcome& outcome = runner.outcome();
+    Json progress{{"steps", scenario.steps.size()}, {"steps_done", outcome.steps_done}, {"measures", Json::object()}};
+    for (const Measure& measure : scenario.stage->measures) progress["measures"][measure.name] = measure.value;
+    constexpr std::array verdicts{"passed", "failed", "interrupted"};
+    if (runner.over()) progress["verdict"] = verdicts.at(static_cast<std::size_t>(outcome.verdict));
+    if (outcome.verdict == Outcome::Verdict::failed) progress["failure"] = to_json(outcome.failure);
+    return progress;
+}
+
+}  // namespace canrig::sim

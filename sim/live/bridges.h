@@ -1,0 +1,63 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "bus/bridge/endpoint.h"
+#include "sim/run/runner.h"
+
+namespace canrig::sim {
+
+/// One --bridge [NAME=]KIND:WHERE
+struct BridgeSpec {
+    enum class Kind : std::uint8_t { socketcan, socketcand, slcan };
+
+    /// Throws InputError.
+    explicit BridgeSpec(const std::string& written);
+
+    std::string text;
+    std::string name;
+    Kind kind{};
+    std::string where;
+};
+
+/// An endpoint joined to its stand-in controller
+class Bridge : bridge::Host {
+public:
+    /// Throws InputError if the endpoint cannot be opened.
+    Bridge(const BridgeSpec& spec, models::StandIn& stand_in, bridge::Poller& poller);
+    ~Bridge() override { stand_in_.attach(nullptr); }
+    Bridge(const Bridge&) = delete;
+    Bridge& operator=(const Bridge&) = delete;
+
+    /// Hands the clients' frames to the controller. Those that come during a pause are held until it has room for them,
+    /// as the wire cannot drain meanwhile.
+    void pass_frames(Runner& runner, bool paused);
+    void flush() { endpoint_->flush(); }
+    bool has_frames_to_send() const { return !inbox_.empty() || stand_in_.frames_waiting() != 0; }
+
+    const std::string& name() const { return stand_in_.name(); }
+    std::string_view kind() const;
+    std::string address() const { return endpoint_->address(); }
+    std::uint64_t frames_lost() const { return endpoint_->frames_lost() + overflows_; }
+    /// Tells a command where to find it. What an earlier bridge has put there stays.
+    void add_to(std::map<std::string, std::string>& environment) const;
+
+private:
+    void on_client_frame(const can::Frame& frame, bridge::ClientId client) override;
+    void on_notice(std::string_view text) override { stand_in_.report()("bridge", text); }
+    std::uint32_t bitrate() const override { return stand_in_.bitrate(); }
+    can::ErrorState error_state() override { return stand_in_.error_state(); }
+
+    BridgeSpec::Kind kind_;
+    models::StandIn& stand_in_;
+    std::deque<std::pair<can::Frame, bridge::ClientId>> inbox_;
+    bool holding_ = false;
+    std::uint64_t overflows_ = 0;
+    std::unique_ptr<bridge::Endpoint> endpoint_;
+};
+
+}  // namespace canrig::sim

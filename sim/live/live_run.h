@@ -1,0 +1,81 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sim/live/bridges.h"
+#include "sim/live/child.h"
+#include "sim/live/pacer.h"
+
+namespace canrig::sim {
+
+class ControlChannel;
+
+/// What only the command line can ask for
+struct LiveOptions {
+    std::vector<BridgeSpec> bridges;
+    std::string control;  ///< "stdio", or a socket's path
+    std::string command;
+    std::optional<double> speed;  ///< 0 starts it paused.
+
+    bool any() const { return !bridges.empty() || !control.empty() || !command.empty() || speed; }
+    bool controls_stdio() const { return control == "stdio"; }
+};
+
+/// The type of a field that holds a factor on the wall clock's rate, or "max"
+struct Speed {
+    using Result = double;
+
+    static double read(const models::Value& value, std::string_view label) {
+        return value.text == "max" ? flat_out : models::Number{"", 0, 1e6}.read(value, label);
+    }
+    static models::TypeInfo info() { return {"speed"}; }
+};
+
+/// Whether and how fast time passes
+struct Pace {
+    bool paused = false;
+    double speed = 1;
+};
+
+/// A run that is tied to the world outside. It all happens in one thread, which by turns waits for input, lets the
+/// simulation catch up with the wall clock, and then hands the input over at that simulated time.
+class LiveRun {
+public:
+    /// Opens the bridges and the control channel. Throws InputError if it cannot.
+    LiveRun(const LiveOptions& options, Scenario& scenario);
+    ~LiveRun();
+    LiveRun(const LiveRun&) = delete;
+    LiveRun& operator=(const LiveRun&) = delete;
+
+    const std::deque<Bridge>& bridges() const { return bridges_; }
+    /// `go_on` is asked often, and can end the run. `warn` is told when the run falls behind.
+    void run(Runner& runner, const std::function<bool()>& go_on, const std::function<void(std::string_view)>& warn);
+
+private:
+    void start_command();
+    /// 0 while time stands still
+    double present_speed() const;
+    void wait(const Runner& runner);
+    void catch_up(Runner& runner);
+    void exchange(Runner& runner);
+    void watch_command(Runner& runner);
+
+    LiveOptions options_;
+    Stage& stage_;
+    bridge::Poller poller_;
+    std::deque<Bridge> bridges_;
+    Pace pace_;
+    std::unique_ptr<ControlChannel> control_;
+    std::optional<Child> child_;
+    Pacer pacer_;
+    double last_speed_ = 0;
+    std::optional<Time> command_ended_at_;
+    Time busy_until_{};
+};
+
+}  // namespace canrig::sim

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string>
+
+#include "sim/record/output_file.h"
+#include "sim/scenario/scenario.h"
+
+namespace canrig::sim {
+
+/// Writes a run as a scenario that repeats it: the one that is running, and under `replay` all that comes from outside.
+class Capture {
+public:
+    Capture(OutputFile& file, const Scenario& scenario);
+
+    // These throw OutputError, before the file grows too large to be read again.
+    void add_frame(Time time, const std::string& node, const can::Frame& frame);
+    void add_step(Time time, const SideStep& step);
+
+    void finish(Time time);
+
+private:
+    void write(const std::string& text, std::size_t values);
+
+    OutputFile& file_;
+    std::size_t size_ = 0;
+    std::size_t values_ = 0;
+    bool in_frames_ = false;
+};
+
+}  // namespace canrig::sim

@@ -1,0 +1,58 @@
+#include "sim/scenario/replay.h"
+
+#include <sstream>
+
+#include "sim/scenario/yaml_writer.h"
+#include "sim/steps/sender.h"
+
+namespace canrig::sim {
+namespace {
+
+using namespace models;
+
+Time read_time(const Value& value, const Replay& replay) {
+    const Time time = Duration{}.read(value, "replay");
+    if (replay.entries.empty() || time >= replay.entries.back().time) return time;
+    throw InputError{value.place, "replay: this is earlier than the entry before it"};
+}
+
+void read_frames(const Value& block, Stage& stage, Replay& replay) {
+    Place place = block.place;
+    if (block.text.find('\n') != std::string::npos) ++place.line;  // A block begins on the line after its '|'.
+    std::istringstream lines{block.text};
+    for (std::string line; std::getline(lines, line); ++place.line) {
+        Value time{Value::Kind::scalar, place};
+        Value node = time;
+        Value frame = time;
+        std::istringstream words{line};
+        if (!(words >> time.text)) continue;
+        if (std::string rest; !(words >> node.text >> frame.text) || words >> rest) {
+            throw InputError{place, "replay: a frame is written TIME NODE FRAME, such as 1.5s bridge 080#"};
+        }
+        replay.entries.push_back({read_time(time, replay), &find_sender<CanNode>(stage.network.world(), node, place),
+                                  CanFrame::read(frame, "replay")});
+    }
+}
+
+}  // namespace
+
+SideStep::SideStep(const Value& source, Stage& stage) : step{read_step(source, stage)}, yaml{to_flow_yaml(source)} {}
+
+Replay read_replay(const Value& list, Stage& stage) {
+    Replay replay;
+    for (const Value& item : list.list("replay")) {
+        if (item.kind == Value::Kind::scalar) {
+            read_frames(item, stage, replay);
+            continue;
+        }
+        Fields fields{item, "an item of replay"};
+        const Value time = fields.need("at", "when it begins", Structure{});
+        const Value step = fields.need("step", "what is done", Structure{});
+        fields.finish();
+        replay.entries.push_back({read_time(time, replay)});
+        replay.steps.emplace_back(step, stage);
+    }
+    return replay;
+}
+
+}  // namespace canrig::sim
