@@ -15,6 +15,14 @@ add_library(canrig_bus STATIC
     canopen/cob_id.cpp
     canopen/data_type.cpp
     canopen/dictionary.cpp
+    canopen/eds/encoding.cpp
+    canopen/eds/ini.cpp
+    canopen/eds/mending.cpp
+    canopen/eds/objects.cpp
+    canopen/eds/reader.cpp
+    canopen/eds/values.cpp
+    canopen/eds/variables.cpp
+    canopen/eds/writer.cpp
     canopen/emcy.cpp
     canopen/guarding.cpp
     canopen/heartbeat.cpp

@@ -2,6 +2,14 @@ add_library(canrig_models STATIC
     drive/pid.cpp
     drive/state_machine.cpp
     drive/velocity_mode.cpp
+    eds/drive_objects.cpp
+    eds/eds_node.cpp
+    eds/emergencies.cpp
+    eds/generic_drive.cpp
+    eds/motor.cpp
+    eds/sheet_file.cpp
+    master/download_plan.cpp
+    master/downloads.cpp
     master/drive_actions.cpp
     master/lss_actions.cpp
     master/master.cpp

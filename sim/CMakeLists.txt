@@ -3,7 +3,9 @@ add_library(canrig_sim STATIC
     cli/console.cpp
     cli/describe.cpp
     cli/describe_json.cpp
+    cli/model_eds.cpp
     cli/options.cpp
+    cli/warnings.cpp
     record/event_log.cpp
     record/output_file.cpp
     record/recordings.cpp

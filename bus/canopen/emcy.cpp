@@ -105,6 +105,7 @@ std::string_view Emcy::announce(std::uint16_t code, const std::array<std::uint8_
     if (!cob_id_.exists()) return {};
     if (lists(options_.silent_codes, code)) return " (the device sends no frame for it)";
     if (!cob_id.valid()) return " (not sent: bit 31 of 1014 is set)";
+    if (cob_id.id() == predefined::nmt) return " (not sent: 1014 holds no identifier)";
     if (!node_.communicating()) return " (not sent in this NMT state)";
     if (waiting_.size() == most_waiting) return " (not sent: too many wait for the inhibit time)";
     can::Frame& frame = waiting_.emplace_back(cob_id.frame());

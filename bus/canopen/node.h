@@ -89,6 +89,7 @@ public:
     void store_network(const NetworkSettings& network) { memory_.network = pending_ = network; }
     Memory& memory() { return memory_; }
 
+    const NodeOptions& options() const { return options_; }
     Emcy& emcy() { return emcy_; }
     Pdos& pdos() { return pdos_; }
     const SrdoConfiguration& srdos() const { return srdos_; }

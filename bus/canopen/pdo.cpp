@@ -34,7 +34,7 @@ can::Frame Tpdo::sample() const {
     std::uint64_t data = 0;
     std::size_t position = 0;
     for (const PdoParameters::Slot& slot : parameters_.slots()) {
-        data |= extend(DataType::uint64, slot.variable->bits, slot.bits) << position;
+        if (slot.variable != nullptr) data |= extend(DataType::uint64, slot.variable->bits, slot.bits) << position;
         position += slot.bits;
     }
     can::Frame frame = parameters_.cob_id().frame();

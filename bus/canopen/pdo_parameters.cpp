@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
 namespace canrig::canopen {
@@ -53,7 +54,7 @@ void PdoParameters::add_communication_rules() {
 
     const auto only_while_invalid = [this](const auto& entry) {
         entry.guard([this, entry](auto value) {
-            if (!cob_id().valid() || value == entry.get()) return accept();
+            if (!locked() || value == entry.get()) return accept();
             return refuse(Abort::value, fmt::format("{} is locked while {} is valid: set bit 31 of {:04X}:01 first",
                                                     entry.variable().name, name_, index_));
         });
@@ -62,6 +63,9 @@ void PdoParameters::add_communication_rules() {
     only_while_invalid(sync_start_);
     sync_start_.limits(0, transmission::last_synchronous);
 }
+
+// A PDO whose COB-ID is fixed cannot be invalidated, so that cannot be demanded.
+bool PdoParameters::locked() const { return cob_id().valid() && cob_id_.variable().has(wo); }
 
 Verdict PdoParameters::check_type(std::uint8_t type) const {
     const std::uint8_t next_in_use = transmits_ ? transmission::sync_on_request : transmission::on_event;
@@ -98,7 +102,7 @@ Verdict PdoParameters::guard_mapping() const {
     if (options_.mapping_locked_while_operational && node_.state == NmtState::operational) {
         return refuse(Abort::device_state, "PDO mapping is locked while operational");
     }
-    if (!options_.mapping_needs_invalid_pdo || !cob_id().valid()) return accept();
+    if (!options_.mapping_needs_invalid_pdo || !locked()) return accept();
     return refuse(options_.wrong_order_abort,
                   fmt::format("the mapping is locked while {} is valid: set bit 31 of {:04X}:01 first", name_, index_));
 }
@@ -109,6 +113,12 @@ Verdict PdoParameters::resolve(std::uint32_t entry, Slot& slot) const {
     const auto unmappable = [&](std::string_view why) {
         return refuse(Abort::not_mappable, fmt::format("{} cannot map {}: {}", name_, to_string(address), why));
     };
+
+    if (std::ranges::count(transmits_ ? options_.tolerated_in_tpdos : options_.tolerated_in_rpdos, entry) != 0) {
+        if (slot.variable != nullptr && (address.index < 0x1000 || !is_number(slot.variable->type)))
+            slot.variable = nullptr;
+        return accept();
+    }
 
     auto type = static_cast<DataType>(address.index);
     if (address.index <= static_cast<std::uint16_t>(DataType::uint64) && is_number(type)) {
@@ -141,8 +151,8 @@ Verdict PdoParameters::resolve_all(std::uint8_t count, std::vector<Slot>& slots)
 
 Verdict PdoParameters::load() {
     Verdict verdict = cob_id().valid() ? resolve_all(count_.get(), slots_) : accept();
-    enabled_ = cob_id().valid() && !verdict.refused() && !slots_.empty();
     size_ = (total_bits(slots_) + 7) / 8;
+    enabled_ = cob_id().valid() && cob_id().id() != predefined::nmt && !verdict.refused() && size_ != 0;
     return verdict;
 }
 

@@ -41,13 +41,17 @@ struct PdoOptions {
     Time inhibit_unit = 100us;
     std::uint16_t timeout_code = emcy_code::rpdo_timeout;
     ErrorClass timeout_class = ErrorClass::none;
+    /// Mapping entries that are taken whatever they name and whatever their length. Without a number to map, they
+    /// leave a gap.
+    std::vector<std::uint32_t> tolerated_in_rpdos;
+    std::vector<std::uint32_t> tolerated_in_tpdos;
 };
 
 /// The communication and mapping objects of one PDO: their write rules, and what they amount to
 class PdoParameters {
 public:
     struct Slot {
-        Variable* variable;  ///< None for a dummy entry
+        Variable* variable;  ///< None for a dummy entry or a gap
         std::uint8_t bits;
     };
 
@@ -71,6 +75,7 @@ public:
 private:
     void add_communication_rules();
     void add_mapping_rules();
+    bool locked() const;
     Verdict check_type(std::uint8_t type) const;
     Verdict guard_mapping() const;
     Verdict resolve(std::uint32_t entry, Slot& slot) const;

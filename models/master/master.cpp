@@ -25,7 +25,8 @@ std::uint8_t linked_id(const World& world, const Value& node, std::string_view l
 Master::Master(const Setup& setup)
     : CanopenNode{setup, {.node_id = highest_node_id, .controller = {.transmit_capacity = 8192}}},
       sdo_timeout_{setup.parameters.get("sdo_timeout", "How long it waits for an SDO answer", Duration{1us}, 1s)},
-      process_image_{*this, od(), setup.parameters, [this] { poll_stack(); }} {
+      process_image_{*this, od(), setup.parameters, [this] { poll_stack(); }},
+      downloads_{*this, setup.parameters} {
     Fields& parameters = setup.parameters;
     if (CanNode::node_id() == unconfigured) {  // NOLINT(bugprone-parent-virtual-call): there is no stack yet
         throw InputError{parameters.place("node_id"), "node_id: a master cannot wait for LSS"};
@@ -42,6 +43,7 @@ Master::Master(const Setup& setup)
     lss_ = std::make_unique<LssMaster>(context, lss_time);
     stack().add(*sdo_);
     stack().add(*lss_);
+    stack().add(downloads_);
 
     add_signal("nodes_found", "", "Nodes that the last scan or lss_scan found",
                [this] { return static_cast<double>(nodes_found_); });
@@ -95,6 +97,7 @@ void Master::link() {
         stack().add(guards_.emplace_back(stack().at(now()), stack().emcy(), linked_id(world(), guarding.node, "guard"),
                                          guarding.every, guarding.life_factor));
     }
+    downloads_.link();
     CanopenNode::link();
 }
 
@@ -111,6 +114,7 @@ Task Master::call(Start start, Result& result) {
     stack();
     start([slot, this](const Result& outcome) {
         slot->emplace(outcome);
+        downloads_.wake();
         world().kernel.interrupt();
     });
     poll_stack();

@@ -6,6 +6,7 @@
 
 #include "bus/canopen/lss_master.h"
 #include "bus/canopen/sdo_client.h"
+#include "models/master/downloads.h"
 #include "models/master/process_image.h"
 #include "models/part/canopen_node.h"
 
@@ -19,6 +20,7 @@ public:
 
     void link() override;
 
+    bool up() const { return booted(); }
     Time sdo_timeout() const { return sdo_timeout_; }
     /// One SDO transfer, whatever its outcome. It throws Failure only if the master is not up.
     Task transfer(canopen::SdoRequest request, canopen::SdoResult& result);
@@ -51,6 +53,7 @@ private:
     Value watched_;
     std::vector<Guarding> guarded_;
     ProcessImage process_image_;
+    Downloads downloads_;
     std::unique_ptr<canopen::SdoClient> sdo_;
     std::unique_ptr<canopen::LssMaster> lss_;
     std::deque<canopen::NodeGuard> guards_;

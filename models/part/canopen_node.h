@@ -11,6 +11,7 @@ namespace canrig::models {
 class CanopenNode : public CanNode, protected canopen::Application, private canopen::Link {
 public:
     const canopen::Dictionary& dictionary() const { return od_; }
+    const canopen::NodeOptions& node_options() const { return node_->options(); }
     std::uint8_t node_id() const override;
 
     /// Stores the parameter `config`.

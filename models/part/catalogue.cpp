@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "models/eds/eds_node.h"
 #include "models/master/master.h"
 #include "models/plant/supply.h"
 #include "models/raw/raw.h"
@@ -23,6 +24,7 @@ std::span<const Model> catalogue() {
         Model{"master", nodes, "A CANopen master that sends only what its parameters and the steps ask for",
               make<Master>},
         Model{"raw", nodes, "A bare CAN controller that acknowledges and sends a list of frames", make<Raw>},
+        Model{"eds", nodes, "Any CANopen device, made from its EDS or DCF", make<eds::EdsNode>},
         Model{"swd", nodes, "ez-Wheel SWD Core, 125 or 150 safety wheel drive, firmware 2.0.2", make<swd::Swd>},
         Model{"supply", plant, "A DC supply with internal resistance", make<Supply>},
     };

@@ -22,6 +22,14 @@ namespace canrig::models {
 
 class Part;
 
+/// Something in the user's files that is wrong, and does not stop the run
+struct Warning {
+    std::string part;
+    Place place;
+    std::string kind;  ///< The same few words for all warnings of one sort
+    std::string text;
+};
+
 /// What all parts of one run share
 struct World {
     Kernel& kernel;
@@ -29,6 +37,7 @@ struct World {
     EventSink& events;
     std::uint64_t seed = 0;
     std::vector<std::unique_ptr<Part>> parts;
+    std::vector<Warning> warnings;  ///< Found while the scenario was loaded
 
     Part* find(std::string_view name) const;
 };

@@ -11,6 +11,8 @@
 
 #include "sim/cli/console.h"
 #include "sim/cli/describe.h"
+#include "sim/cli/model_eds.h"
+#include "sim/cli/warnings.h"
 #include "sim/run/account.h"
 
 namespace canrig::sim {
@@ -18,12 +20,14 @@ namespace {
 
 ExitStatus run_one(const std::string& path, const Options& options) {
     Scenario scenario = load_scenario(path, options.overrides);
+    print_warnings(scenario);
     if (!options.recordings.signals.empty() && scenario.record.empty()) {
         complain(
             fmt::format("{}: warning: it has no 'record', so {} gets only the time", path, options.recordings.signals));
     }
     catch_stop_signals();
     Recordings recordings{options.recordings, scenario};
+    report_warnings(scenario);
     Account account{scenario};  // NOLINT(misc-const-correctness): it changes as it follows the run
     Runner runner{scenario, recordings};
     Outcome outcome;
@@ -60,7 +64,8 @@ ExitStatus check_all(const Options& options, bool quietly) {
     ExitStatus worst = ExitStatus::passed;
     for (const std::string& path : options.arguments) {
         worst = std::max(worst, reporting_errors([&] {
-                             load_scenario(path, options.overrides);
+                             const Scenario scenario = load_scenario(path, options.overrides);
+                             if (!quietly) print_warnings(scenario);
                              if (!quietly) print(path + ": valid\n");
                              return ExitStatus::passed;
                          }));
@@ -98,6 +103,7 @@ ExitStatus carry_out(const Options& options) {
         case Options::Command::run: return run_all(options);
         case Options::Command::check: return check_all(options, false);
         case Options::Command::describe: print(describe(options)); break;
+        case Options::Command::eds: print(model_eds(options.arguments.front())); break;
         case Options::Command::print: print(options.text); break;
     }
     return ExitStatus::passed;

@@ -18,6 +18,7 @@ Usage:
   canrig run SCENARIO... [OPTIONS]     Run scenarios
   canrig check SCENARIO... [OPTIONS]   Validate scenarios without running them
   canrig describe [MODEL] [--json]     List the models, or one's parameters, signals, faults and actions
+  canrig eds MODEL                     Write a device's EDS to standard output
   canrig COMMAND --help                Show a command's options
   canrig --version
 
@@ -87,6 +88,15 @@ bool parse_words(const std::vector<std::string>& words, const po::options_descri
     }
 }
 
+Options parse_eds(const std::vector<std::string>& words) {
+    Options options{Command::eds};
+    po::options_description known;
+    known.add_options()("help,h", "");
+    if (parse_words(words, known, options)) return {.text = "Usage: canrig eds MODEL\n"};
+    if (options.arguments.size() != 1) reject("eds takes one model, such as swd");
+    return options;
+}
+
 }  // namespace
 
 Options parse_options(const std::vector<std::string>& words) {
@@ -94,7 +104,8 @@ Options parse_options(const std::vector<std::string>& words) {
     if (words[0] == "--help" || words[0] == "-h" || words[0] == "help") return {.text = std::string{overview}};
     if (words[0] == "--version") return {.text = "canrig " CANRIG_VERSION "\n"};
 
-    Options options{static_cast<Command>(Choice{{"run", "check", "describe"}}.read(word(words[0]), "command"))};
+    Options options{static_cast<Command>(Choice{{"run", "check", "describe", "eds"}}.read(word(words[0]), "command"))};
+    if (options.command == Command::eds) return parse_eds({words.begin() + 1, words.end()});
     const bool describes = options.command == Command::describe;
     po::options_description known{"Options", 100};
     if (describes) known.add_options()("json", po::bool_switch(&options.json), "Write JSON");

@@ -9,7 +9,7 @@
 namespace canrig::sim {
 
 struct Options {
-    enum class Command : std::uint8_t { run, check, describe, print };
+    enum class Command : std::uint8_t { run, check, describe, eds, print };
 
     Command command = Command::print;
     std::string text;                    ///< The help or the version, for `print`

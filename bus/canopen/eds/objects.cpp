@@ -1,0 +1,158 @@
+#include "bus/canopen/eds/objects.h"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "bus/canopen/eds/values.h"
+#include "bus/canopen/pdo_parameters.h"
+
+namespace canrig::canopen::eds {
+namespace {
+
+constexpr std::uint32_t structure_definition = 6;
+constexpr std::uint32_t most_compact_entries = 0xFE;
+constexpr std::size_t most_variables = 500'000;
+
+/// The sections that describe one object
+struct Sections {
+    Section main;
+    std::map<std::uint8_t, Section> subs;
+    std::map<std::uint8_t, Key> names;
+    std::map<std::uint8_t, Key> values;
+};
+
+/// The keys of [xxxxName] or [xxxxValue], which are sub-indices
+std::map<std::uint8_t, Key> by_subindex(const Section& section, Findings& findings) {
+    std::map<std::uint8_t, Key> keys;
+    for (const auto& [name, key] : section.keys) {
+        if (name == "nrofentries" || key.text.empty()) continue;
+        const Key number{"sub-index", name, key.line};
+        if (const auto sub = read_unsigned(&number, 0xFF, findings)) keys[static_cast<std::uint8_t>(*sub)] = key;
+    }
+    return keys;
+}
+
+std::optional<std::uint64_t> parse_hex(std::string_view text) {
+    return parse_digits(text.substr(text.starts_with("0x") ? 2 : 0), 16);
+}
+
+std::map<std::uint16_t, Sections> sort_sections(const Ini& ini, Findings& findings) {
+    std::map<std::uint16_t, Sections> objects;
+    for (const auto& [name, section] : ini.sections) {
+        const std::size_t length = name.starts_with("0x") ? 6 : 4;
+        const auto number = name.size() >= length ? parse_hex(name.substr(0, length)) : std::nullopt;
+        if (!number) continue;
+        const auto index = static_cast<std::uint16_t>(*number);
+        const std::string rest = name.substr(length);
+        const std::uint64_t sub = rest.starts_with("sub") ? parse_hex(rest.substr(3)).value_or(0x100) : 0x100;
+        if (rest.empty()) {
+            objects[index].main = section;
+        } else if (sub <= 0xFF) {
+            const auto [kept, is_new] = objects[index].subs.try_emplace(static_cast<std::uint8_t>(sub), section);
+            if (is_new) continue;
+            findings.push_back({section.line, "repeated section",
+                                fmt::format("[{}] is skipped: line {} describes the same", name, kept->second.line)});
+        } else if (rest == "name") {
+            objects[index].names = by_subindex(section, findings);
+        } else if (rest == "value") {
+            objects[index].values = by_subindex(section, findings);
+        } else if (rest != "denotation" && rest != "objectlinks") {
+            findings.push_back({section.line, "syntax", fmt::format("[{}] is skipped: it names no object", name)});
+        }
+    }
+    return objects;
+}
+
+void read_compact(std::uint16_t index, const Sections& object, std::uint32_t count, Sheet& sheet) {
+    const std::string name = sheet.od.objects().at(index).name;
+    for (std::uint8_t sub = 1; sub <= count; ++sub) {
+        const auto named = object.names.find(sub);
+        const auto valued = object.values.find(sub);
+        read_variable(object.main, {index, sub},
+                      named != object.names.end() ? named->second.text : fmt::format("{}{}", name, sub),
+                      valued != object.values.end() ? &valued->second : object.main.find("parametervalue"), sheet);
+    }
+    for (const auto& [sub, key] : object.values) {
+        if (sub != 0 && sub <= count) continue;
+        sheet.findings.push_back(
+            {key.line, "structure", fmt::format("the value is ignored: {:04X} has entries 1 to {}", index, count)});
+    }
+}
+
+/// What an entry leaves out, it has from its object.
+void read_entry(Address address, const Section& main, Section entry, Sheet& sheet) {
+    if (address.sub == 0) entry.keys.try_emplace("datatype", Key{"DataType", "5", entry.line});
+    for (const char* name : {"datatype", "accesstype", "objflags"}) {
+        if (const Key* key = main.find(name); key != nullptr && entry.find(name) == nullptr) entry.keys[name] = *key;
+    }
+    read_variable(entry, address, entry.text("parametername", to_string(address)), entry.find("parametervalue"), sheet);
+}
+
+/// In the error history and in a PDO mapping, sub-index 0 counts the entries in use, and can be written.
+void read_count(std::uint16_t index, const Sections& object, bool compact, Sheet& sheet) {
+    const bool is_mapping = index >= first_rpdo && index < first_tpdo + 2 * most_pdos && (index & mapping_offset) != 0;
+    std::uint64_t count = index == 0x1003 ? 0 : sheet.od.find({index})->bits;
+    if (is_mapping) {
+        count = 0;
+        while (count < 0xFF &&
+               sheet.od.entry<std::uint32_t>({index, static_cast<std::uint8_t>(count + 1)}).get() != 0) {
+            ++count;
+        }
+    }
+    if (const auto described = object.subs.find(0); described != object.subs.end()) {
+        read_entry({index}, object.main, described->second, sheet);
+    } else {
+        if (index == 0x1003) sheet.od.add<std::uint8_t>({index}, "Number of errors", rw);
+        if (const Variable* first = sheet.od.find({index, 1}); is_mapping && first != nullptr) {
+            sheet.od.add<std::uint8_t>({index}, "Number of mapped objects", first->flags & (rw | stored));
+        }
+        if (!compact) {
+            sheet.findings.push_back({object.main.line, "missing sub-index 0",
+                                      fmt::format("{:04X} has no sub-index 0; it is added as {}", index, count)});
+        }
+    }
+    sheet.assume({index}, count);
+}
+
+void read_object(std::uint16_t index, const Sections& object, Sheet& sheet) {
+    const Section& main = object.main;
+    const auto warn = [&](int line, std::string_view text) {
+        sheet.findings.push_back({line, "structure", fmt::format("{:04X} {}", index, text)});
+    };
+    const std::string name = main.text("parametername", fmt::format("Object {:04X}", index));
+    const auto code = read_unsigned(main.find("objecttype"), 0xFF, sheet.findings).value_or(7);
+    const bool is_array = code == static_cast<std::uint32_t>(ObjectKind::array);
+    const bool has_entries =
+        is_array || code == static_cast<std::uint32_t>(ObjectKind::record) || code == structure_definition;
+    const auto compact = read_unsigned(main.find("compactsubobj"), most_compact_entries, sheet.findings).value_or(0);
+
+    if (object.subs.empty() && compact == 0) {
+        if (main.line == 0) return warn(0, "has names or values, but no section of its own, and is left out");
+        if (!has_entries || main.find("datatype") != nullptr) {
+            if (has_entries) warn(main.line, "has a data type and no sub-indices, and is taken as a variable");
+            return read_variable(main, {index}, name, main.find("parametervalue"), sheet);
+        }
+    } else if (!has_entries) {
+        warn(main.line != 0 ? main.line : object.subs.begin()->second.line,
+             "has sub-indices, but is not declared as an array or a record; it is taken as a record");
+    }
+    is_array ? sheet.od.add_array(index, name) : sheet.od.add_record(index, name);
+    read_compact(index, object, compact, sheet);
+    for (const auto& [sub, section] : object.subs) {
+        if (sub != 0) read_entry({index, sub}, main, section, sheet);
+    }
+    read_count(index, object, compact != 0, sheet);
+}
+
+}  // namespace
+
+void read_objects(const Ini& ini, Sheet& sheet) {
+    for (const auto& [index, sections] : sort_sections(ini, sheet.findings)) {
+        read_object(index, sections, sheet);
+        if (sheet.sources.size() <= most_variables) continue;
+        throw Unusable{sections.main.line, fmt::format("size limit: more than {} variables", most_variables)};
+    }
+}
+
+}  // namespace canrig::canopen::eds

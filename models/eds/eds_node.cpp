@@ -1,0 +1,156 @@
+#include "models/eds/eds_node.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "models/part/object_value.h"
+
+namespace canrig::models::eds {
+namespace {
+
+using namespace canopen;
+
+constexpr Address serial_number{0x1018, 4};
+
+SheetFile read_file(Fields& parameters) {
+    const Value path = parameters.need("file", "An EDS or DCF, relative to the scenario", Structure{"path"});
+    return parameters.has("file") ? SheetFile::load(path, "file") : SheetFile{};
+}
+
+}  // namespace
+
+EdsNode::EdsNode(const Setup& setup) : EdsNode{setup, read_file(setup.parameters)} {}
+
+EdsNode::EdsNode(const Setup& setup, SheetFile file)
+    : CanopenNode{setup, {.node_id = file.sheet.node_id, .boot_time = 100ms}},
+      place_{setup.parameters.place()},
+      emergencies_{[this](const std::function<void(Emcy&)>& deed) {
+          if (!booted()) return;
+          deed(stack().emcy());
+          poll_stack();
+      }} {
+    Fields& parameters = setup.parameters;
+    canopen::eds::Sheet& sheet = file.sheet;
+    NodeOptions options{.lss = std::nullopt};
+    options.sdo.delay = parameters.get("sdo_delay", "From an SDO request to its answer", Duration{}, 1ms);
+    sheet.device.lss = parameters.maybe("lss", "It is an LSS slave. The default is the file's LSS_Supported", Flag{})
+                           .value_or(sheet.device.lss);
+    if (sheet.device.lss) options.lss = LssOptions{sheet.device.bitrates};
+    if (parameters.has("serial")) sheet.sources.erase(serial_number);
+    if (parameters.has("serial") || sheet.device.identity[3] == 0) sheet.device.identity[3] = serial();
+
+    const std::optional<MotorData> motor = MotorData::read(parameters);
+    if (const Variable* controlword = sheet.od.find({0x6040});
+        motor && controlword != nullptr && !controlword->has(wo)) {
+        throw InputError{{file.place.file, sheet.source({0x6040}).line},
+                         fmt::format("'drive: true' needs 6040 for the controlword, but here it is the read-only '{}'",
+                                     controlword->name)};
+    }
+    if (motor) add_drive_objects(sheet);
+    make_workable(sheet, options.pdo);
+    compare_network(sheet);
+    file.pass_on_findings(*this);
+    od() = std::move(sheet.od);
+    for (std::uint8_t group = 5; group <= 0x7F; ++group) options.storage.save_groups.push_back(group);
+    options.storage.restore_groups = options.storage.save_groups;
+    build_stack(options);
+    if (motor) drive_.emplace(*this, od(), oscillator(), emergencies_, *motor, [this] { poll_stack(); });
+
+    add_action({"set", "Changes objects from within the device, read-only ones too",
+                [this](Fields& fields) { return bind_set(fields); }});
+    add_fault({"emergency", "An error that the device reports until the fault is cleared",
+               [this](Fields& fields) { return bind_emergency(fields); }});
+}
+
+void EdsNode::compare_network(canopen::eds::Sheet& sheet) const {
+    const auto warn = [&](const std::string& text) {
+        sheet.findings.push_back(
+            {0, "bit rate", fmt::format("{} runs at {}, {}", name(), Bitrate::show(bitrate()), text)});
+    };
+    if (std::ranges::count(sheet.device.bitrates, bitrate()) == 0) warn("which the file does not list");
+    if (sheet.bitrate != 0 && sheet.bitrate != bitrate()) warn("not at the file's " + Bitrate::show(sheet.bitrate));
+}
+
+void EdsNode::link() {
+    if (node_id() == 0) throw InputError{place_, name() + " needs 'node_id', because its file gives none"};
+    if (node_id() == unconfigured && !node_options().lss) {
+        throw InputError{place_, name() + " cannot wait for LSS: its file does not support that; add 'lss: true'"};
+    }
+    CanopenNode::link();
+}
+
+Job EdsNode::bind_set(Fields& fields) {
+    const Value objects =
+        fields.need("objects", "Their new values, which PDOs show together", Structure{"map of object to value"});
+    Values values;
+    for (const Value& key : objects.map("objects").keys) {
+        const Address address = ObjectAddress::read(key, "objects");
+        Variable* variable = od().find(address);
+        if (variable == nullptr) throw InputError{key.place, "objects: " + unknown_object(od(), address)};
+        values.emplace_back(variable, encode(objects.items[values.size()], variable->type, variable->name));
+    }
+    return [this, values] { return set(values); };
+}
+
+// What the bus can write has rules and listeners, which apply here as well.
+Task EdsNode::set(Values values) {
+    if (!booted()) throw Failure{name() + " to be up", powered() ? "it is still booting" : "it has no power"};
+    stack();
+    for (const auto& [variable, data] : values) {
+        const std::string address = to_string(variable->address);
+        report()("input", fmt::format("{} is set to {}", address, show(data, variable->type)));
+        if (!variable->has(wo)) {
+            variable->assign(data);
+        } else if (const Verdict verdict = variable->write(data); verdict.refused()) {
+            throw Failure{fmt::format("{} to take the value for {}", name(), address), verdict.reason};
+        }
+    }
+    poll_stack();
+    co_return;
+}
+
+Injection EdsNode::bind_emergency(Fields& fields) {
+    Error error{static_cast<std::uint16_t>(fields.need("code", "Such as 0x4210", Integer{1, 0xFFFF})),
+                fields.get("cause", "For the events", Text{}, "the scenario asks for it")};
+    error.register_bits = static_cast<std::uint8_t>(
+        fields.get("register", "Bits of 1001h, beside those that follow from the code", Integer{0, 0xFF}, 0));
+    if (const auto text = fields.maybe("data", "The manufacturer's bytes, up to five", Structure{"hex digits"})) {
+        const Bytes data = encode(*text, DataType::domain, "data");
+        if (data.size() > error.manufacturer_data.size()) throw InputError{text->place, "data: at most five bytes fit"};
+        std::ranges::copy(data, error.manufacturer_data.begin());
+    }
+    const bool trips = fields.get("trips", "It puts a drive into fault", Flag{}, true);
+    if (!od().has(0x1014)) {
+        world().warnings.push_back(
+            {name(), fields.place(), "emergency", name() + " sends no emergency: it has no 1014"});
+    }
+    return {[this, error, trips] { emergencies_.begin(error, trips); },
+            [this, code = error.code, trips] { emergencies_.end(code, trips); }};
+}
+
+void EdsNode::on_start() {
+    if (drive_) drive_->start();
+}
+
+void EdsNode::on_shutdown() {
+    CanopenNode::on_shutdown();
+    if (drive_) drive_->shut_down();
+}
+
+void EdsNode::on_nmt_state(NmtState state) {
+    if (state == NmtState::pre_operational) emergencies_.raise_all(stack().emcy());  // Those that a reset has dropped
+    if (drive_ && (state == NmtState::stopped || state == NmtState::initialising)) {
+        drive_->lose_connection(fmt::format("the node is {}", to_string(state)));
+    }
+}
+
+void EdsNode::on_bus_off() {
+    if (drive_) drive_->lose_connection("bus-off");
+}
+
+void EdsNode::on_error(const Error& error) {
+    if (drive_) drive_->on_error(error);
+}
+
+}  // namespace canrig::models::eds

@@ -1,0 +1,34 @@
+#include "sim/cli/model_eds.h"
+
+#include <fmt/core.h>
+
+#include "models/eds/eds_node.h"
+#include "sim/scenario/network.h"
+
+namespace canrig::sim {
+
+std::string model_eds(const std::string& name) {
+    const models::Place place{std::make_shared<const std::string>("canrig")};
+    const models::Model& model = find_model(name, place);
+    Network network{1'000'000, 0};
+    models::Fields defaults;
+    const std::unique_ptr<models::Part> part = model.make({network.world(), name, defaults});
+    const auto* node = dynamic_cast<const models::CanopenNode*>(part.get());
+    if (node == nullptr || dynamic_cast<const models::eds::EdsNode*>(node) != nullptr) {
+        throw models::InputError{place,
+                                 fmt::format("the model '{}' has no dictionary of its own, and so no EDS", name)};
+    }
+
+    const canopen::Dictionary& od = node->dictionary();
+    const canopen::NodeOptions& options = node->node_options();
+    const canopen::Variable* product = od.find({0x1008});
+    const canopen::eds::DeviceInfo device{
+        .vendor_name = fmt::format("Vendor {:X}h", od.find({0x1018, 1})->default_bits),
+        .product_name = product != nullptr ? std::string{product->bytes.begin(), product->bytes.end()} : name,
+        .bitrates = options.lss.value_or(canopen::LssOptions{}).bitrates,
+        .lss = options.lss.has_value(),
+        .dummy_entries = options.pdo.dummy_entries};
+    return write_sheet(od, device, name + ".eds", model.summary);
+}
+
+}  // namespace canrig::sim
