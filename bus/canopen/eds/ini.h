@@ -32,7 +32,7 @@ struct Ini {
     const Section& operator[](std::string_view name) const;
 };
 
-/// Throws Unusable for what is not text.
+/// Throws Unusable for XML, and for broken UTF-16 or UTF-32.
 Ini parse_ini(std::string_view bytes, Findings& findings);
 
 /// In lower case and without spaces

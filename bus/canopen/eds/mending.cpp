@@ -83,7 +83,8 @@ void mend_mapping(Sheet& sheet, std::uint16_t index, bool valid, PdoOptions& opt
     count->low.reset();  // A remapping begins with 0.
     const bool transmits = index >= first_tpdo;
     unsigned bits = 0;
-    for (std::uint8_t sub = 1; sub <= count->default_bits; ++sub) {
+    const auto entries = static_cast<std::uint8_t>(count->default_bits);
+    for (std::uint8_t sub = 1; sub <= entries; ++sub) {
         const Variable* variable = sub <= most_bits ? sheet.od.find({index, sub}) : nullptr;
         const auto entry = static_cast<std::uint32_t>(variable != nullptr ? variable->default_bits : 0);
         bits += entry & 0xFFU;

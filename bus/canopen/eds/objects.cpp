@@ -64,7 +64,7 @@ std::map<std::uint16_t, Sections> sort_sections(const Ini& ini, Findings& findin
     return objects;
 }
 
-void read_compact(std::uint16_t index, const Sections& object, std::uint32_t count, Sheet& sheet) {
+void read_compact(std::uint16_t index, const Sections& object, std::uint8_t count, Sheet& sheet) {
     const std::string name = sheet.od.objects().at(index).name;
     for (std::uint8_t sub = 1; sub <= count; ++sub) {
         const auto named = object.names.find(sub);
@@ -138,7 +138,7 @@ void read_object(std::uint16_t index, const Sections& object, Sheet& sheet) {
              "has sub-indices, but is not declared as an array or a record; it is taken as a record");
     }
     is_array ? sheet.od.add_array(index, name) : sheet.od.add_record(index, name);
-    read_compact(index, object, compact, sheet);
+    read_compact(index, object, static_cast<std::uint8_t>(compact), sheet);
     for (const auto& [sub, section] : object.subs) {
         if (sub != 0) read_entry({index, sub}, main, section, sheet);
     }

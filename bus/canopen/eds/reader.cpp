@@ -53,7 +53,7 @@ void read_commissioning(const Ini& ini, Sheet& sheet) {
 }
 
 /// Bit n of `subs` stands for sub-index n + 1.
-void add_compact_pdo(Dictionary& od, std::uint16_t index, std::uint32_t subs, unsigned entries) {
+void add_compact_pdo(Dictionary& od, std::uint16_t index, std::uint32_t subs, std::uint8_t entries) {
     constexpr std::array<std::pair<std::string_view, DataType>, 6> parameters{{{"COB-ID", DataType::uint32},
                                                                                {"Transmission type", DataType::uint8},
                                                                                {"Inhibit time", DataType::uint16},
@@ -86,7 +86,7 @@ void add_compact_pdos(const Section& info, Sheet& sheet) {
         lacking -= std::distance(objects.lower_bound(first), objects.lower_bound(first + most_pdos));
         for (std::uint16_t index = first; lacking > 0; ++index) {
             if (sheet.od.has(index)) continue;
-            add_compact_pdo(sheet.od, index, subs, granularity == 0 ? 8 : 64 / granularity);
+            add_compact_pdo(sheet.od, index, subs, static_cast<std::uint8_t>(granularity == 0 ? 8 : 64 / granularity));
             --lacking;
         }
     }

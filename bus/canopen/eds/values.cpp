@@ -43,7 +43,7 @@ std::optional<Sum> parse_sum(std::string_view text) {
     if (text.starts_with('+')) text.remove_prefix(1);
     for (std::size_t start = 0; start <= text.size();) {
         const std::size_t end = std::min(text.find('+', start), text.size());
-        std::string_view term = text.substr(start, end - start);
+        const std::string_view term = text.substr(start, end - start);
         start = end + 1;
         if (term == "$nodeid" && !sum.plus_node_id) {
             sum.plus_node_id = true;
