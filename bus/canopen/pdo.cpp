@@ -189,7 +189,7 @@ Time Rpdo::poll() {
     return std::min(deadline_, sync_overdue_);
 }
 
-Pdos::Pdos(Context& node, Emcy& emcy, const PdoOptions& options) : node_{node}, options_{options} {
+Pdos::Pdos(Context& node, Emcy& emcy, PdoOptions options) : node_{node}, options_{std::move(options)} {
     for (const auto& [index, object] : node.od.objects()) {
         if (node.od.find({index, 1}) == nullptr) continue;
         if (index >= first_rpdo && index < first_rpdo + most_pdos) rpdos_.emplace_back(node, emcy, index, options_);

@@ -67,7 +67,7 @@ private:
 /// All PDOs that the dictionary has objects for
 class Pdos : public Service {
 public:
-    Pdos(Context& node, Emcy& emcy, const PdoOptions& options);
+    Pdos(Context& node, Emcy& emcy, PdoOptions options);
 
     /// The first mapping that cannot work, if any
     Verdict load();

@@ -61,7 +61,8 @@ def test_compact_arrays_and_pdos(canrig):
 
 
 @pytest.mark.parametrize("sheet, line, words, step", [
-    (variable("2000", U8, 1) + "defaultvalue=2\n", "defaultvalue=2", f"twice, on lines {END + 5} and {END + 6}", read("2000", 2)),
+    (variable("2000", U8, 1) + "defaultvalue=2\n", "defaultvalue=2", f"twice, on lines {END + 5} and {END + 6}",
+     read("2000", 2)),
     (variable("2000", U8, 77, HighLimit=5), "DefaultValue=77", "above the upper limit 5", read("2000", 77)),
     (variable("2000", U8, "0x1FE"), "DefaultValue=0x1FE", "does not fit", read("2000", 254)),
     (variable("2000", U8, "n/a"), "DefaultValue=n/a", "not a number", read("2000", 0)),
