@@ -3,6 +3,7 @@ add_library(canrig_sim STATIC
     cli/console.cpp
     cli/options.cpp
     cli/run_command.cpp
+    cli/warnings.cpp
     control/channel.cpp
     control/client.cpp
     control/queries.cpp
@@ -10,6 +11,7 @@ add_library(canrig_sim STATIC
     control/subscription.cpp
     describe/describe.cpp
     describe/describe_json.cpp
+    describe/model_eds.cpp
     live/bridges.cpp
     live/child.cpp
     live/live_run.cpp

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <filesystem>
 #include <utility>
 
 namespace canrig::models {
@@ -17,6 +18,10 @@ void check_identifier(const Value& name) {
 Part* World::find(std::string_view name) const {
     const auto found = std::ranges::find(parts, name, &Part::name);
     return found == parts.end() ? nullptr : found->get();
+}
+
+std::string World::input_file(const std::string& path) {
+    return input_files.emplace_back(std::filesystem::path{folder} / path);
 }
 
 void Part::add_signal(std::string name, std::string unit, std::string help, std::function<double()> read) {

@@ -22,6 +22,14 @@ namespace canrig::models {
 
 class Part;
 
+/// Something in the user's files that is wrong, and does not stop the run
+struct Warning {
+    std::string part;
+    Place place;
+    std::string kind;  ///< The same few words for all warnings of one sort
+    std::string text;
+};
+
 /// What all parts of one run share
 struct World {
     Kernel& kernel;
@@ -29,8 +37,13 @@ struct World {
     EventSink& events;
     std::uint64_t seed = 0;
     std::vector<std::unique_ptr<Part>> parts;
+    std::vector<Warning> warnings;  ///< Found while the scenario was loaded
+    std::string folder;             ///< Where the scenario's paths start
+    std::vector<std::string> input_files;
 
     Part* find(std::string_view name) const;
+    /// Resolves a path that the scenario gives, and notes that the file is read.
+    std::string input_file(const std::string& path);
 };
 
 /// What a part is made from

@@ -11,7 +11,9 @@
 
 #include "sim/cli/console.h"
 #include "sim/cli/run_command.h"
+#include "sim/cli/warnings.h"
 #include "sim/describe/describe.h"
+#include "sim/describe/model_eds.h"
 
 namespace canrig::sim {
 namespace {
@@ -32,7 +34,8 @@ ExitStatus check_all(const Options& options, bool quietly) {
     ExitStatus worst = ExitStatus::passed;
     for (const std::string& path : options.arguments) {
         worst = std::max(worst, reporting_errors([&] {
-                             load_scenario(path, options.overrides);
+                             const Scenario scenario = load_scenario(path, options.overrides);
+                             if (!quietly) print_warnings(scenario);
                              if (!quietly) print(path + ": valid\n");
                              return ExitStatus::passed;
                          }));
@@ -69,6 +72,7 @@ ExitStatus carry_out(const Options& options) {
         case Options::Command::run: return run_all(options);
         case Options::Command::check: return check_all(options, false);
         case Options::Command::describe: print(describe(options)); break;
+        case Options::Command::eds: print(model_eds(options.arguments.front())); break;
         case Options::Command::print: print(options.text); break;
     }
     return ExitStatus::passed;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "sim/cli/console.h"
+#include "sim/cli/warnings.h"
 #include "sim/run/account.h"
 #include "sim/scenario/stored_state.h"
 
@@ -19,6 +20,7 @@ void run_freely(Runner& runner, const std::function<bool()>& go_on) {
 
 ExitStatus run_scenario(const std::string& path, const Options& options) {
     Scenario scenario = load_scenario(path, options.overrides);
+    print_warnings(scenario);
     if (!options.recordings.signals.empty() && scenario.record.empty()) {
         complain(
             fmt::format("{}: warning: it has no 'record', so {} gets only the time", path, options.recordings.signals));
@@ -34,6 +36,7 @@ ExitStatus run_scenario(const std::string& path, const Options& options) {
     if (options.live.any()) live.emplace(options.live, scenario);
     if (!options.overrides.state_folder.empty()) make_state_folder(options.overrides.state_folder);
     Recordings recordings{options.recordings, scenario};
+    report_warnings(scenario);
     Account account{scenario};  // NOLINT(misc-const-correctness): it changes as it follows the run
     if (!options.overrides.state_folder.empty()) keep_state(options.overrides.state_folder, scenario.stage->network);
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <filesystem>
 
 #include "sim/scenario/yaml_reader.h"
 #include "sim/scenario/yaml_writer.h"
@@ -25,11 +26,20 @@ std::size_t values_in(const std::string& yaml) {
         yaml, [](char letter) { return std::string_view{",:[{\n"}.find(letter) != std::string_view::npos; }));
 }
 
+/// The way from the capture to the files that the scenario names
+std::string folder_line(const models::World& world, const std::string& capture) {
+    namespace fs = std::filesystem;
+    if (world.input_files.empty()) return {};
+    const fs::path way = fs::relative(fs::current_path() / world.folder, fs::absolute(capture).parent_path());
+    return fmt::format("folder: {}\n", to_flow_yaml({.kind = models::Value::Kind::scalar, .text = way}));
+}
+
 }  // namespace
 
 Capture::Capture(OutputFile& file, const Scenario& scenario) : file_{file} {
-    const std::string text =
-        "# A run that canrig captured. Running it repeats that run.\n" + to_block_yaml(scenario.source) + "replay:\n";
+    const std::string text = "# A run that canrig captured. Running it repeats that run.\n" +
+                             to_block_yaml(scenario.source) +
+                             folder_line(scenario.stage->network.world(), file.path()) + "replay:\n";
     write(text, values_in(text));
 }
 

@@ -40,6 +40,10 @@ OutputFile* Recordings::open(const std::string& path, const Scenario& scenario) 
     const models::Place place = models::place_named(path);
     if (is_same_file(path, scenario.path))
         throw models::InputError{place, "this is the scenario, which an output would destroy"};
+    for (const std::string& input : scenario.stage->network.world().input_files) {
+        if (is_same_file(path, input))
+            throw models::InputError{place, "the scenario reads this file, which an output would destroy"};
+    }
     for (const OutputFile& file : files_) {
         if (is_same_file(path, file.path())) throw models::InputError{place, "two outputs cannot share this file"};
     }

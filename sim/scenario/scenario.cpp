@@ -92,6 +92,7 @@ Scenario load_scenario(const std::string& path, const Overrides& overrides) {
     const Time resolution = fields.get("resolution", "", Duration{1ns}, 1ms);
     const Value bus = fields.need("bus", "such as {bitrate: 1M}", Structure{});
     Value nodes = fields.need("nodes", "the parts on the bus, such as {plc: {model: master}}", Structure{});
+    const std::filesystem::path folder = fields.get("folder", "", Text{}, "");
     section("vars");
     const Value plant = section("plant");
     const Value connect = section("connect");
@@ -107,6 +108,7 @@ Scenario load_scenario(const std::string& path, const Overrides& overrides) {
 
     scenario.stage = std::make_unique<Stage>(read_bitrate(bus), overrides.seed.value_or(seed), resolution);
     Stage& stage = *scenario.stage;
+    stage.network.world().folder = std::filesystem::path{path}.parent_path() / folder;
     stage.network.add(nodes, Model::Section::nodes);
     stage.network.add(plant, Model::Section::plant);
     state.map("state");
@@ -124,7 +126,7 @@ Scenario load_scenario(const std::string& path, const Overrides& overrides) {
     for (const Value& step : steps.list("steps")) scenario.steps.push_back(read_step(step, stage));
     scenario.replay = read_replay(replay, stage);
 
-    for (const std::string_view key : {"vars", "duration", "replay"}) root.remove(key);
+    for (const std::string_view key : {"vars", "duration", "replay", "folder"}) root.remove(key);
     root.put("name", {.kind = Value::Kind::scalar, .text = scenario.name});
     root.put("seed", {.kind = Value::Kind::scalar, .text = std::to_string(stage.network.world().seed)});
     root.put("nodes", std::move(nodes));

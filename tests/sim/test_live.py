@@ -5,6 +5,7 @@ import os
 import random
 import re
 import resource
+import shutil
 import sys
 import time
 
@@ -162,3 +163,14 @@ def test_a_store_that_cannot_be_written_leaves_the_old_state(canrig, state):
     run = canrig.call("run", "scenario.yaml", *state, folder=canrig.write(NETWORK, STORE), **limit)
     assert run.status == 3 and "wheel.json" in run.err
     assert {file.name: file.read_text() for file in state[1].iterdir()} == {"wheel.json": before}
+
+
+def test_a_capture_finds_the_scenarios_files_from_elsewhere_and_no_output_destroys_them(canrig, root, tmp_path):
+    shutil.copytree(root / "scenarios", tmp_path / "project")
+    (tmp_path / "results").mkdir()
+    first = canrig.call("run", "project/eds_node.yaml", "--capture", "results/capture.yaml", "--log", "first.log")
+    second = canrig.call("run", "capture.yaml", "--log", "../second.log", folder=tmp_path / "results")
+    assert first.status == second.status == 0
+    assert (tmp_path / "first.log").read_text() == (tmp_path / "second.log").read_text() != ""
+    run = canrig.call("run", "project/eds_node.yaml", "--log", "project/thermometer.eds")
+    assert run.status == 2 and "the scenario reads this file" in run.err
