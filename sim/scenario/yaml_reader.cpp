@@ -159,6 +159,24 @@ private:
     std::size_t copied_text_ = 0;
 };
 
+/// Old line ends, and the no-break spaces that a copy from a web page brings in the place of YAML's own
+std::string with_plain_layout(std::string text) {
+    if (text.find('\0') != std::string::npos) return text;  // UTF-16 or UTF-32
+    constexpr std::string_view no_break_space = "\xC2\xA0";
+    std::size_t size = 0;
+    for (std::size_t i = 0; i < text.size(); ++i) {
+        char letter = text[i] == '\r' && text[i + 1] != '\n' ? '\n' : text[i];
+        if (letter == no_break_space[0] && text[i + 1] == no_break_space[1] &&
+            (size == 0 || std::string_view{"\n :-,"}.find(text[size - 1]) != std::string_view::npos)) {
+            letter = ' ';
+            ++i;
+        }
+        text[size++] = letter;
+    }
+    text.resize(size);
+    return text;
+}
+
 /// The first line that is indented with a tab, or 0
 int tab_line(const std::string& text) {
     std::istringstream lines{text};
@@ -203,7 +221,7 @@ Value read_yaml_file(const std::string& path) {
         if (text.size() > largest_file)
             throw InputError{place, fmt::format("size limit: more than {} MiB", largest_file >> 20)};
     }
-    return read_yaml(text, path);
+    return read_yaml(with_plain_layout(std::move(text)), path);
 }
 
 }  // namespace canrig::sim

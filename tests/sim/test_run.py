@@ -286,3 +286,19 @@ def test_several_scenarios_run_one_after_another(canrig):
     bad, good = (canrig.write(NETWORK, f"steps: [expect: t == {t}]") / "scenario.yaml" for t in (1, 0))
     run = canrig.call("run", bad, good)
     assert run.status == 1 and re.search("FAILED.*PASSED.*1 of 2 scenarios passed", run.out, re.S)
+
+
+@pytest.mark.parametrize("saved", [
+    lambda text: text.encode("utf-8-sig"), lambda text: text.encode("utf-16"),
+    lambda text: text.replace("\n", "\r\n").encode(), lambda text: text.replace("\n", "\r").encode(),
+    lambda text: text.replace(": ", ":\u00a0").replace("\n  ", "\n\u00a0\u00a0").encode(),
+])
+def test_other_encodings_and_line_ends_give_the_same_run(canrig, saved):
+    run = canrig.run(REFERENCE)
+    file = run.folder / "scenario.yaml"
+    file.write_bytes(saved(file.read_text()))
+    assert canrig.call("run", "scenario.yaml", folder=run.folder).out == run.out
+
+
+def test_the_readmes_scenario_passes(canrig, root):
+    assert "reaction" in canrig.run((root / "README.md").read_text().split("```yaml")[1].split("```")[0]).out
