@@ -34,11 +34,17 @@ bool is_stale(const sockaddr_un& address) {
     struct stat status{};
     if (lstat(address.sun_path, &status) != 0 || !S_ISSOCK(status.st_mode)) return false;
     const Descriptor probe{socket(AF_UNIX, socket_type, 0)};
-    return connect(probe.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0 &&
+    return probe.valid() && connect(probe.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0 &&
            errno == ECONNREFUSED;
 }
 
 }  // namespace
+
+void widen_receive_buffer(const Descriptor& socket) {
+    const int size = 16 << 20;
+    if (setsockopt(socket.get(), SOL_SOCKET, SO_RCVBUFFORCE, &size, sizeof size) == 0) return;
+    setsockopt(socket.get(), SOL_SOCKET, SO_RCVBUF, &size, sizeof size);
+}
 
 Listener::Listener(Poller& poller, Descriptor socket, std::string address, Acceptor acceptor)
     : socket_{std::move(socket)},
@@ -80,6 +86,7 @@ std::unique_ptr<Listener> Listener::tcp(Poller& poller, const std::string& where
         throw OpenError{fmt::format("cannot listen on port {} of {}: {}{}", port, host, last_error(),
                                     busy ? ". Stop the program that has it, or give port 0 to take any free one" : "")};
     }
+    widen_receive_buffer(socket);
     std::string bound = bound_address(socket.get());
     return std::make_unique<Listener>(poller, std::move(socket), std::move(bound), std::move(acceptor));
 }

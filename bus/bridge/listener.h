@@ -9,6 +9,9 @@
 
 namespace canrig::bridge {
 
+/// Makes room for a burst. Only with privileges does that pass the system's limit, net.core.rmem_max.
+void widen_receive_buffer(const Descriptor& socket);
+
 /// A socket that accepts connections. Making one throws OpenError.
 class Listener {
 public:

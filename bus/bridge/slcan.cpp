@@ -59,8 +59,6 @@ private:
     }
 
     void enter(Mode mode) {
-        // On a terminal, what the last client did not read is still waiting.
-        if (stream().backlog() > 1024) stream().discard_backlog();
         mode_ = mode;
         reply(ok);
     }

@@ -17,6 +17,7 @@
 
 #include "bus/bridge/descriptor.h"
 #include "bus/bridge/endpoint.h"
+#include "bus/bridge/listener.h"
 
 namespace canrig::bridge {
 namespace {
@@ -24,12 +25,6 @@ namespace {
 constexpr ClientId the_interface = 1;
 constexpr std::size_t longest_backlog = 65536;
 constexpr int most_reads_at_once = 1024;
-constexpr int receive_buffer_size = 16 << 20;
-
-template <typename T>
-bool set_option(const Descriptor& socket, int level, int option, T value) {
-    return setsockopt(socket.get(), level, option, &value, sizeof value) == 0;
-}
 
 Descriptor open_socket(const std::string& name) {
     const auto missing = [&](const std::string& cause) {
@@ -52,11 +47,9 @@ Descriptor open_socket(const std::string& name) {
     if (ioctl(socket.get(), SIOCGIFFLAGS, &request) == 0 && (request.ifr_flags & IFF_UP) == 0) {
         throw OpenError{fmt::format("{0} is down: sudo ip link set up {0}", name)};
     }
-    // Only with privileges does the buffer pass the system's limit. What it cannot hold is counted either way.
-    if (!set_option(socket, SOL_SOCKET, SO_RCVBUFFORCE, receive_buffer_size)) {
-        set_option(socket, SOL_SOCKET, SO_RCVBUF, receive_buffer_size);
-    }
-    set_option(socket, SOL_CAN_RAW, CAN_RAW_FD_FRAMES, 1);
+    widen_receive_buffer(socket);
+    const int on = 1;  // So that they can be reported
+    setsockopt(socket.get(), SOL_CAN_RAW, CAN_RAW_FD_FRAMES, &on, sizeof on);
     return socket;
 }
 

@@ -37,10 +37,11 @@ std::optional<can::Frame> parse_send(const Words& words) {
     if (words.size() != first_byte + *length) return std::nullopt;
     // Eight digits mark an extended identifier, but python-can does not pad.
     can::Frame frame{.id = *id, .extended = words[2].size() == 8 || *id > can::max_base_id};
-    for (; frame.dlc < *length; ++frame.dlc) {
-        const auto byte = parse_hex(words[first_byte + frame.dlc]);
+    frame.dlc = static_cast<std::uint8_t>(*length);
+    for (std::size_t i = 0; i < frame.size(); ++i) {
+        const auto byte = parse_hex(words[first_byte + i]);
         if (!byte || *byte > 0xFF) return std::nullopt;
-        frame.put_number(frame.dlc, 1, *byte);
+        frame.put_number(i, 1, *byte);
     }
     return frame;
 }

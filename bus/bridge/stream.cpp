@@ -12,6 +12,8 @@
 namespace canrig::bridge {
 namespace {
 
+constexpr int most_reads_at_once = 64;
+
 /// It fails harmlessly on what is no TCP socket.
 void switch_on(int descriptor, int option) {
     const int on = 1;
@@ -29,7 +31,7 @@ Stream::Stream(Poller& poller, Descriptor input, Descriptor output, Reader reade
       output_flags_{fcntl(this->output(), F_GETFL)},
       reader_{std::move(reader)},
       input_watch_{poller, input_.get(), [this] { return listening_ && !ended_ ? POLLIN : 0; }, [this] { read(); }},
-      output_watch_{poller, this->output(), [this] { return backlog_.empty() ? 0 : POLLOUT; }, [this] { flush(); }} {
+      output_watch_{poller, this->output(), [this] { return output_events(); }, [this] { on_output_ready(); }} {
     fcntl(input_.get(), F_SETFL, input_flags_ | O_NONBLOCK);
     fcntl(this->output(), F_SETFL, output_flags_ | O_NONBLOCK);
     switch_on(input_.get(), TCP_NODELAY);
@@ -42,16 +44,34 @@ Stream::~Stream() {
     fcntl(input_.get(), F_SETFL, input_flags_);
 }
 
+// A burst is taken whole before any reply goes out: a client that closes with replies unread drops what it has not
+// sent.
 void Stream::read() {
     std::array<char, 16384> buffer{};
-    const ssize_t size = ::read(input_.get(), buffer.data(), buffer.size());
-    if (size <= 0) {
-        ended_ = size == 0 || !may_retry();
-        return;
+    for (int i = 0; i < most_reads_at_once && listening_; ++i) {
+        const ssize_t size = ::read(input_.get(), buffer.data(), buffer.size());
+        if (size <= 0) {
+            was_reset_ = was_reset_ || (size < 0 && errno == ECONNRESET);
+            ended_ = size == 0 || !may_retry();
+            return;
+        }
+        // A client without TCP_NODELAY holds its next frame back until this one is acknowledged.
+        switch_on(input_.get(), TCP_QUICKACK);
+        reader_({buffer.data(), static_cast<std::size_t>(size)});
     }
-    // A client without TCP_NODELAY holds its next frame back until this one is acknowledged.
-    switch_on(input_.get(), TCP_QUICKACK);
-    reader_({buffer.data(), static_cast<std::size_t>(size)});
+}
+
+// Even with nothing to write, a hang-up is worth knowing.
+int Stream::output_events() const {
+    if (broken_) return 0;
+    return backlog_.empty() ? POLLHUP : POLLOUT;
+}
+
+void Stream::on_output_ready() {
+    pollfd state{.fd = output()};
+    if (poll(&state, 1, 0) <= 0) return flush();
+    broken_ = true;
+    backlog_.clear();
 }
 
 void Stream::flush() {
@@ -60,6 +80,7 @@ void Stream::flush() {
     if (size >= 0) {
         backlog_.erase(0, static_cast<std::size_t>(size));
     } else if (!may_retry()) {
+        was_reset_ = was_reset_ || errno == ECONNRESET;
         broken_ = true;
         backlog_.clear();
     }

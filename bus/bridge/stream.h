@@ -28,18 +28,21 @@ public:
     /// Sends as much as the other side takes.
     void flush();
     std::size_t backlog() const { return backlog_.size(); }
-    void discard_backlog() { backlog_.clear(); }
     /// While it is not listening, the other side is made to wait.
     void listen(bool listening) { listening_ = listening; }
 
     /// The other side will say no more.
     bool ended() const { return ended_; }
+    /// It broke the connection off, and may have dropped what it had not yet sent.
+    bool was_reset() const { return was_reset_; }
     /// The other side takes no more.
     bool broken() const { return broken_; }
 
 private:
     int output() const { return output_.valid() ? output_.get() : input_.get(); }
     void read();
+    int output_events() const;
+    void on_output_ready();
 
     Descriptor input_;
     Descriptor output_;
@@ -50,6 +53,7 @@ private:
     bool listening_ = true;
     bool ended_ = false;
     bool broken_ = false;
+    bool was_reset_ = false;
     Watch input_watch_;
     Watch output_watch_;
 };

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <poll.h>
 #include <termios.h>
 
 #include <algorithm>
@@ -16,6 +17,7 @@ namespace {
 constexpr std::size_t longest_message = 256;
 constexpr std::size_t longest_backlog = std::size_t{1} << 20;
 constexpr std::size_t most_clients = 64;
+constexpr auto time_for_answers = 250ms;
 constexpr int most_refusals_explained = 3;
 
 }  // namespace
@@ -59,6 +61,13 @@ void Session::refuse(std::string_view error_reply, std::string_view message, std
                                 ++refusals_ == most_refusals_explained ? ". Further refusals have no event" : ""));
 }
 
+bool Session::over() {
+    if (!stream_.ended()) return false;
+    const auto now = std::chrono::steady_clock::now();
+    if (!ended_at_) ended_at_ = now;
+    return stream_.broken() || now >= *ended_at_ + time_for_answers;
+}
+
 bool Session::deliver(const can::Frame& frame, Time time) {
     const std::string message = encode(frame, time);
     if (message.empty()) return true;
@@ -72,30 +81,38 @@ void TextServer::listen(const std::string& where) {
         if (clients_.size() == most_clients)
             return host_.on_notice(fmt::format("client limit: more than {}", most_clients));
         add_client(std::move(connection));
-        host_.on_notice(fmt::format("client {} has connected", last_id_));
     });
     address_ = listener_->address();
 }
 
 void TextServer::open_terminal() {
-    Descriptor own_side{posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC)};
+    terminal_ = Descriptor{posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC)};
     std::array<char, 64> path{};
-    if (own_side.valid() && grantpt(own_side.get()) == 0 && unlockpt(own_side.get()) == 0 &&
-        ptsname_r(own_side.get(), path.data(), path.size()) == 0) {
-        terminal_ = Descriptor{open(path.data(), O_RDWR | O_NOCTTY | O_CLOEXEC)};
+    if (terminal_.valid() && grantpt(terminal_.get()) == 0 && unlockpt(terminal_.get()) == 0) {
+        ptsname_r(terminal_.get(), path.data(), path.size());
     }
-    termios settings{};
-    if (!terminal_.valid() || tcgetattr(terminal_.get(), &settings) != 0) {
-        throw OpenError{"cannot open a pseudo-terminal: " + last_error()};
-    }
-    cfmakeraw(&settings);
-    tcsetattr(terminal_.get(), TCSANOW, &settings);
     address_ = path.data();
-    add_client(std::move(own_side));
+    if (!reset_terminal()) throw OpenError{"cannot open a pseudo-terminal: " + last_error()};
+}
+
+bool TextServer::reset_terminal() {
+    const Descriptor far_side{open(address_.c_str(), O_RDWR | O_NOCTTY | O_CLOEXEC)};
+    termios settings{};
+    if (!far_side.valid() || tcgetattr(far_side.get(), &settings) != 0) return false;
+    cfmakeraw(&settings);
+    return tcflush(far_side.get(), TCIFLUSH) == 0 && tcsetattr(far_side.get(), TCSANOW, &settings) == 0;
+}
+
+// A terminal that nobody has open is hung up, and that cannot be waited away.
+void TextServer::watch_terminal() {
+    pollfd state{.fd = terminal_.get(), .events = POLLIN};
+    if (!clients_.empty() || poll(&state, 1, 0) < 0 || state.revents == POLLHUP) return;
+    add_client(Descriptor{fcntl(terminal_.get(), F_DUPFD_CLOEXEC, 0)});
 }
 
 void TextServer::add_client(Descriptor descriptor) {
     clients_.push_back({factory_({poller_, std::move(descriptor), host_, ++last_id_})});
+    host_.on_notice(fmt::format("client {} has connected", last_id_));
 }
 
 void TextServer::deliver(const can::Frame& frame, Time time, ClientId sender) {
@@ -109,11 +126,17 @@ void TextServer::deliver(const can::Frame& frame, Time time, ClientId sender) {
 }
 
 void TextServer::flush() {
-    clients_.remove_if([this](const Client& client) {
-        client.session->flush();
-        if (client.session->over()) host_.on_notice(fmt::format("client {} has left", client.session->id()));
-        return client.session->over();
+    const std::size_t left = clients_.remove_if([this](const Client& client) {
+        Session& session = *client.session;
+        session.flush();
+        if (!session.over()) return false;
+        host_.on_notice(fmt::format("client {} has left{}", session.id(),
+                                    session.was_reset() ? ", by a reset, which drops what it had not yet sent" : ""));
+        return true;
     });
+    if (!terminal_.valid()) return;
+    if (left != 0) reset_terminal();
+    watch_terminal();
 }
 
 }  // namespace canrig::bridge

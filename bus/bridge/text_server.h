@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <functional>
 #include <list>
 #include <memory>
@@ -27,7 +28,9 @@ public:
     /// False if the client has stopped reading, and the frame is lost to it.
     bool deliver(const can::Frame& frame, Time time);
     virtual void flush() { stream_.flush(); }
-    bool over() const { return stream_.ended(); }
+    /// A client that has only closed its sending side is still given a moment for the answers.
+    bool over();
+    bool was_reset() const { return stream_.was_reset(); }
     ClientId id() const { return id_; }
 
 protected:
@@ -55,6 +58,7 @@ private:
     std::string_view terminators_;
     std::string message_;
     int refusals_ = 0;
+    std::optional<std::chrono::steady_clock::time_point> ended_at_;
     Stream stream_;
 };
 
@@ -71,7 +75,7 @@ public:
 
     // One of these follows. Each throws OpenError.
     void listen(const std::string& where);
-    /// A pseudo-terminal, which is one session whoever opens it
+    /// A pseudo-terminal, which has a session for as long as anyone has it open
     void open_terminal();
 
     std::string address() const override { return address_; }
@@ -86,13 +90,16 @@ private:
     };
 
     void add_client(Descriptor descriptor);
+    /// Makes it raw, and drops what the last client did not read.
+    bool reset_terminal();
+    void watch_terminal();
 
     Poller& poller_;
     Host& host_;
     Factory factory_;
     std::string address_;
     std::unique_ptr<Listener> listener_;
-    Descriptor terminal_;  ///< Held open, or the terminal would hang up whenever it has no client
+    Descriptor terminal_;
     std::list<Client> clients_;
     ClientId last_id_ = no_client;
     std::uint64_t frames_lost_ = 0;

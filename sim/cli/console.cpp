@@ -46,6 +46,9 @@ void catch_stop_signals() {
     struct sigaction action{};
     action.sa_handler = on_stop_signal;
     for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
+    struct sigaction inherited{};
+    if (sigaction(SIGHUP, nullptr, &inherited) == 0 && inherited.sa_handler != SIG_IGN)
+        sigaction(SIGHUP, &action, nullptr);
     // A closed pipe and a file size limit are then errors like any other.
     action.sa_handler = SIG_IGN;
     for (const int signal : {SIGPIPE, SIGXFSZ}) sigaction(signal, &action, nullptr);

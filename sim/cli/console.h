@@ -16,7 +16,7 @@ void complain(std::string_view text);
 /// Runs a command, and turns what it throws into a message and an exit status.
 ExitStatus reporting_errors(const std::function<ExitStatus()>& command);
 
-/// From here on, Ctrl-C and SIGTERM only ask the run to stop, so that it can complete its files.
+/// From here on, Ctrl-C, SIGTERM and a hang-up only ask the run to stop, so that it can complete its files.
 void catch_stop_signals();
 bool stop_requested();
 

@@ -42,8 +42,13 @@ void ControlChannel::begin(Runner& runner) {
 }
 
 void ControlChannel::add_session(bridge::Descriptor input, bridge::Descriptor output) {
-    sessions_.push_back(std::make_shared<ControlSession>(ControlSession::Shared{scenario_, *runner_, pace_}, poller_,
-                                                         std::move(input), std::move(output)));
+    sessions_.push_back(std::make_shared<ControlSession>(ControlSession::Shared{scenario_, *runner_, pace_,
+                                                                                [this] {
+                                                                                    for (const auto& session :
+                                                                                         sessions_)
+                                                                                        session->end_waiting();
+                                                                                }},
+                                                         poller_, std::move(input), std::move(output)));
     Json bridges = Json::array();
     for (const Bridge& bridge : bridges_) {
         bridges.push_back({{"name", bridge.name()}, {"kind", bridge.kind()}, {"address", bridge.address()}});

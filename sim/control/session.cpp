@@ -15,6 +15,7 @@ using namespace models;
 
 constexpr std::string_view origin = "request";
 constexpr int deepest = 64;
+constexpr Time longest_wait_for_frames = 60s;
 
 /// Throws InputError.
 Json parse(const std::string& line) {
@@ -97,6 +98,7 @@ std::optional<Json> ControlSession::carry_out(const Value& request, const Json& 
     fields.finish();
     if (speed != 0) shared_.pace.speed = speed;
     if (command == "run" || command == "pause" || speed == 0) shared_.pace.paused = command != "run";
+    if (command == "pause") shared_.end_all_waiting();
     if (command == "quit") shared_.runner.stop(true);
     Json status{{"paused", shared_.pace.paused}, {"speed", speed_json(shared_.pace.speed)}};
     status.update(progress_of(shared_.scenario, shared_.runner));
@@ -111,10 +113,11 @@ void ControlSession::step_time(Fields& fields, const Json& id) {
     if (!by && !to && !frames) throw InputError{fields.place(), "step needs 'by', 'to' or 'frames'"};
     shared_.pace.paused = true;
     waiting_ = {requests_, id, false, std::min(by ? stage_.now() + *by : never, to.value_or(never)), frames};
+    if (!by && !to) waiting_->until = stage_.now() + longest_wait_for_frames;
 }
 
 void ControlSession::launch(Fields& fields, const Json& id) {
-    const Value source = fields.need("step", "a scenario step, such as {\"wait\": \"1s\"}", Structure{});
+    const Value source = fields.need("step", R"(a scenario step, such as {"wait": "1s"})", Structure{});
     const bool background = fields.get("background", "", Flag{}, false);
     fields.finish();
     SideStep step{source, stage_};

@@ -17,6 +17,7 @@ public:
         Scenario& scenario;
         Runner& runner;
         Pace& pace;
+        std::function<void()> end_all_waiting;
     };
 
     ControlSession(const Shared& shared, bridge::Poller& poller, bridge::Descriptor input, bridge::Descriptor output);
@@ -29,6 +30,8 @@ public:
     /// To be called whenever time has passed.
     void follow();
     void on_event(const Event& event);
+    /// No request makes time pass any longer.
+    void end_waiting();
     /// The run is over, and what still waits is answered with that.
     void finish();
 
@@ -53,7 +56,6 @@ private:
     void step_time(models::Fields& fields, const Json& id);
     void launch(models::Fields& fields, const Json& id);
     void on_step_done(std::uint64_t number, const Json& id, const std::optional<Mismatch>& failure);
-    void end_waiting();
     void reply(const Json& id, bool ok, const Json& fields);
     void on_frame(const can::Frame& frame, Time time) override;
 

@@ -77,8 +77,9 @@ void Bridge::add_to(std::map<std::string, std::string>& environment) const {
     if (kind_ == Kind::socketcand) {
         channel = "can0";
         const std::size_t colon = where.rfind(':');
-        environment["CAN_CONFIG"] =
-            fmt::format(R"({{"host": "{}", "port": {}}})", where.substr(0, colon), where.substr(colon + 1));
+        environment["CAN_CONFIG"] = fmt::format(
+            R"({{"host": "{}", "port": {}}})",
+            where.starts_with('[') ? where.substr(1, colon - 2) : where.substr(0, colon), where.substr(colon + 1));
     }
     environment["CAN_CHANNEL"] = channel;
 }

@@ -37,7 +37,7 @@ public:
     /// as the wire cannot drain meanwhile.
     void pass_frames(Runner& runner, bool paused);
     void flush() { endpoint_->flush(); }
-    bool has_frames_to_send() const { return !inbox_.empty() || stand_in_.frames_waiting() != 0; }
+    std::size_t frames_to_send() const { return inbox_.size() + stand_in_.frames_waiting(); }
 
     const std::string& name() const { return stand_in_.name(); }
     std::string_view kind() const;

@@ -75,12 +75,14 @@ bool Child::has_ended() {
 }
 
 Child::~Child() {
-    kill(-id_, SIGTERM);
-    // The shell may go at once, and what it started later.
-    for (auto left = 2000ms; left > 0ms; left -= 10ms) {
-        waitpid(id_, nullptr, WNOHANG);
-        if (kill(-id_, 0) != 0) return;
-        std::this_thread::sleep_for(10ms);
+    for (const int signal : {SIGINT, SIGTERM}) {
+        kill(-id_, signal);
+        // The shell may go at once, and what it started later.
+        for (auto left = 1000ms; left > 0ms; left -= 10ms) {
+            waitpid(id_, nullptr, WNOHANG);
+            if (kill(-id_, 0) != 0) return;
+            std::this_thread::sleep_for(10ms);
+        }
     }
     kill(-id_, SIGKILL);
     waitpid(id_, nullptr, 0);

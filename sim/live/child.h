@@ -12,7 +12,7 @@ class Child {
 public:
     /// With `keep_off_stdio` it reads nothing and writes to standard error. Throws std::system_error.
     Child(const std::string& command, const std::map<std::string, std::string>& environment, bool keep_off_stdio);
-    /// Ends the whole group: it is asked first, and killed two seconds later.
+    /// Ends the whole group as Ctrl-C would, then with SIGTERM, and then by force.
     ~Child();
     Child(const Child&) = delete;
     Child& operator=(const Child&) = delete;

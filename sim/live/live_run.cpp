@@ -16,9 +16,9 @@ constexpr nanoseconds shortest_wait = 20us;
 constexpr nanoseconds longest_wait = 10ms;
 constexpr nanoseconds longest_turn = 5ms;
 
-// A command's last frames get this long to be answered once they have left, and this long at most to leave.
+// A command's last frames get this long to be answered once they have left, and each this long to leave.
 constexpr Time time_to_answer = 50ms;
-constexpr Time time_to_drain = 10s;
+constexpr Time time_to_leave = 2s;
 
 }  // namespace
 
@@ -60,6 +60,7 @@ void LiveRun::run(Runner& runner, const std::function<bool()>& go_on,
             warn(fmt::format("{} lost {} frames outside the bus", bridge.name(), bridge.frames_lost()));
     }
     if (control_) control_->finish();
+    if (child_ && !child_->has_ended()) warn("the command is still running at the end of the run, and is stopped");
     child_.reset();
 }
 
@@ -72,7 +73,7 @@ void LiveRun::start_command() {
 
 double LiveRun::present_speed() const {
     if (control_ && control_->congested() && bridges_.empty()) return 0;
-    if (!pace_.paused) return pace_.speed;
+    if (!pace_.paused || last_frames_) return pace_.speed;
     if (!control_ || !control_->needs_time()) return 0;
     return bridges_.empty() ? flat_out : pace_.speed;
 }
@@ -112,12 +113,11 @@ void LiveRun::watch_command(Runner& runner) {
         return runner.fail(
             {models::place_named("--exec"), options_.command, "the command to succeed", child_->failure()});
     }
-    const Time now = stage_.now();
-    if (!command_ended_at_ || std::ranges::any_of(bridges_, &Bridge::has_frames_to_send))
-        busy_until_ = now + time_to_answer;
-    if (!command_ended_at_) command_ended_at_ = now;
-    if (present_speed() == 0 || now >= std::min(busy_until_, *command_ended_at_ + time_to_drain))
-        runner.end("the command ended");
+    std::size_t waiting = 0;
+    for (const Bridge& bridge : bridges_) waiting += bridge.frames_to_send();
+    if (std::exchange(last_frames_, waiting) != waiting)
+        end_at_ = stage_.now() + (waiting == 0 ? time_to_answer : time_to_leave);
+    if (stage_.now() >= end_at_) runner.end("the command ended");
 }
 
 }  // namespace canrig::sim

@@ -74,8 +74,8 @@ private:
     std::optional<Child> child_;
     Pacer pacer_;
     double last_speed_ = 0;
-    std::optional<Time> command_ended_at_;
-    Time busy_until_{};
+    std::optional<std::size_t> last_frames_;  ///< That wait to be sent, once the command has ended
+    Time end_at_ = never;
 };
 
 }  // namespace canrig::sim

@@ -141,3 +141,12 @@ def test_several_clients_share_a_socket_that_only_its_owner_can_use(canrig):
             assert json.loads(lines.readline())["time"] == expected
     live.finish()
     assert not os.path.exists(path)
+
+
+def test_a_step_does_not_outlive_its_client(live):
+    live.ask("do", step={"fault": "wheel.power_off"})
+    assert live.ask("step", frames=1)["time"] == 60
+    print(json.dumps({"command": "do", "step": {"expect": {"that": "t < 0", "within": "1000h"}}}),
+          file=live.process.stdin, flush=True)
+    live.process.stdout.close()
+    assert live.process.wait(timeout=60) == 0

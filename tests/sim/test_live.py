@@ -6,6 +6,7 @@ import random
 import re
 import resource
 import shutil
+import signal
 import sys
 import time
 
@@ -174,3 +175,20 @@ def test_a_capture_finds_the_scenarios_files_from_elsewhere_and_no_output_destro
     assert (tmp_path / "first.log").read_text() == (tmp_path / "second.log").read_text() != ""
     run = canrig.call("run", "project/eds_node.yaml", "--log", "project/thermometer.eds")
     assert run.status == 2 and "the scenario reads this file" in run.err
+
+
+def test_a_hang_up_completes_the_files_and_interrupts_the_command(canrig):
+    command = "trap 'echo tidied > note; exit' INT; echo started; while :; do sleep 0.01; done"
+    live = canrig.start(NETWORK, arguments=["--exec", command, "--capture", "capture.yaml"])
+    assert live.process.stdout.readline() == "started\n"
+    live.process.send_signal(signal.SIGHUP)
+    assert "still running" in live.process.communicate(timeout=60)[1] and live.process.returncode == 3
+    assert (live.folder / "note").read_text() == "tidied\n"
+    assert "duration:" in (live.folder / "capture.yaml").read_text()
+
+
+def test_the_last_frames_of_a_command_are_all_sent_even_on_a_slow_bus(canrig):
+    command = "(echo O; yes t12380011223344556677 | head -1000) | tr '\\n' '\\r' > $CANRIG_SLCAN"
+    run = canrig.run("{canrig: 1, bus: {bitrate: 10k}, nodes: {peer: {model: raw}}}",
+                     arguments=["--bridge", "slcan:pty", "--speed", "20", "--exec", command])
+    assert len(run.frames("123")) == 1000 and run.times()[-1] > 10

@@ -1,5 +1,6 @@
 """socketcand and slcan, with python-can and byte by byte"""
 
+import os
 import re
 import socket
 import struct
@@ -208,3 +209,26 @@ def test_a_bridge_that_cannot_be_opened_is_a_clear_error(canrig, bridge, phrases
     with socket.create_server(("127.0.0.1", 0)) as busy:
         run = canrig.run(QUIET, arguments=["--bridge", bridge.replace("BUSY", str(busy.getsockname()[1]))], status=2)
     assert all(phrase in run.err for phrase in phrases) and not (run.folder / "run.log").exists()
+
+
+def test_a_client_that_only_stops_sending_still_gets_its_answer(canrig):
+    client = canrig.start(WHEEL, arguments=["--bridge", "slcan:0"]).connect()
+    client.sendall(b"O\rt61084041600000000000\r")
+    client.shutdown(socket.SHUT_WR)
+    assert b"t59084B41600040000000" in read_until(client, b"t590")
+
+
+def test_a_terminal_forgets_a_client_that_left_without_closing(canrig):
+    live = canrig.start(QUIET, arguments=["--bridge", "slcan:pty", "--control", "stdio"])
+    live.ask("subscribe", events=True)
+    with open(os.open(live.addresses[0], os.O_RDWR | os.O_NOCTTY), "r+b", buffering=0) as first:
+        first.write(b"O\rt610840")
+        assert first.read(1) == b"\r"
+        for _ in range(3):
+            live.ask("do", step={"send": {"frame": "123#", "from": "peer"}})
+        live.ask("step", frames=3)
+    while not any("has left" in notice.get("text", "") for notice in live.notices):
+        live.ask("status")
+    with open(os.open(live.addresses[0], os.O_RDWR | os.O_NOCTTY), "r+b", buffering=0) as second:
+        second.write(b"V\r")
+        assert second.read(100) == b"V0101\r"
