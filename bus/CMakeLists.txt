@@ -11,12 +11,14 @@ add_library(canrig_bus STATIC
     can/bit_codec.cpp
     can/bit_timing.cpp
     can/bus.cpp
+    can/cable.cpp
     can/controller.cpp
     can/frame.cpp
     can/port.cpp
     can/protocol_engine.cpp
     can/queues.cpp
     can/report.cpp
+    can/traffic.cpp
     can/wire.cpp
     canopen/abort.cpp
     canopen/cob_id.cpp

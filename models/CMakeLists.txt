@@ -1,5 +1,9 @@
 add_library(canrig_models STATIC
     bridge/stand_in.cpp
+    bus/advice.cpp
+    bus/bus_part.cpp
+    bus/corruptions.cpp
+    bus/noise.cpp
     drive/pid.cpp
     drive/state_machine.cpp
     drive/velocity_mode.cpp
@@ -17,9 +21,11 @@ add_library(canrig_models STATIC
     master/process_image.cpp
     master/setup_actions.cpp
     part/can_node.cpp
+    part/can_node_faults.cpp
     part/canopen_node.cpp
     part/catalogue.cpp
     part/fields.cpp
+    part/frame_faults.cpp
     part/led.cpp
     part/object_value.cpp
     part/part.cpp

@@ -77,7 +77,7 @@ std::optional<Frame> FrameDecoder::identified() const {
 
 void FrameDecoder::begin(Field field, int width) {
     field_ = field;
-    bits_left_ = width;
+    width_ = bits_left_ = width;
     value_ = 0;
 }
 

@@ -39,6 +39,12 @@ enum class Field : std::uint8_t {
 
 std::string_view to_string(Field field);
 
+/// A bit by its number within its field, from 0 and without stuff bits
+struct BitPosition {
+    Field field;
+    int bit;
+};
+
 /// The CRC-15 of ISO 11898-1, fed bit by bit.
 class Crc15 {
 public:
@@ -94,6 +100,9 @@ public:
 
     /// The field of the next bit that is not a stuff bit.
     Field field() const { return field_; }
+    BitPosition position() const {
+        return {field_, (field_ == Field::data ? 8 * static_cast<int>(bytes_) : 0) + width_ - bits_left_};
+    }
     bool stuff_due() const { return run_.stuff_due(); }
     /// The frame as far as it has come, once its identifier is known.
     std::optional<Frame> identified() const;
@@ -108,6 +117,7 @@ private:
     RunLength run_;
     Crc15 crc_;
     Field field_ = Field::start_of_frame;
+    int width_ = 1;
     int bits_left_ = 1;
     std::uint32_t value_ = 0;
     std::size_t bytes_ = 0;

@@ -21,6 +21,13 @@ BitTiming BitTiming::of(std::uint32_t bitrate, double sample_point, int jump_wid
     return best;
 }
 
+double BitTiming::clock_tolerance(Time round_trip) const {
+    const auto propagation = static_cast<int>((round_trip + quantum - Time{1}) / quantum);
+    const int phase_1 = std::max(quanta_to_sample - 1 - propagation, 0);
+    const int phase_2 = quanta - quanta_to_sample;
+    return std::min(std::min(phase_1, phase_2) / (2.0 * (13 * quanta - phase_2)), jump_width / (20.0 * quanta));
+}
+
 void BitClock::restart(const BitTiming& timing, Time now) {
     timing_ = timing;
     start_ = quantum_at(now);

@@ -22,6 +22,8 @@ struct BitTiming {
     static BitTiming of(std::uint32_t bitrate, double sample_point = default_sample_point,
                         int jump_width = widest_jump);
 
+    /// ISO 11898-1's bound on each oscillator's relative error, on a bus whose edges take `round_trip` there and back
+    double clock_tolerance(Time round_trip) const;
     Time bit_time() const { return quantum * quanta; }
 };
 

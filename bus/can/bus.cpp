@@ -1,5 +1,6 @@
 #include "bus/can/bus.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "bus/can/port.h"
@@ -12,10 +13,11 @@ constexpr int shortest_error_frame_bits = 14;
 
 }  // namespace
 
-Bus::Bus(Kernel& kernel, std::uint32_t bitrate)
+Bus::Bus(Kernel& kernel, std::uint32_t bitrate, const CableData& cable)
     : kernel_{kernel},
       bitrate_{bitrate},
       bit_time_{BitTiming::of(bitrate).bit_time()},
+      wire_{cable},
       process_{kernel, "bus", "wire", [this] { run(); }} {}
 
 void Bus::run() {
@@ -29,7 +31,7 @@ void Bus::run() {
 void Bus::call_software() {
     for (Port* port : ports_) {
         port->reports_.swap(port->controller_.engine().reports());
-        if (!wire_.connected(port->tap_)) continue;
+        if (!cable().connected(port->tap_)) continue;
         for (const Report& report : port->reports_) observe(report);
     }
     for (Port* port : ports_) port->call_software();
@@ -38,18 +40,29 @@ void Bus::call_software() {
 void Bus::observe(const Report& report) {
     const Time now = kernel_.now();
     // Nodes that send the same frame at the same time all complete it.
-    if (const auto* sent = std::get_if<Sent>(&report); sent != nullptr && now >= frame_seen_until_) {
+    const auto* sent = std::get_if<Sent>(&report);
+    if (sent != nullptr && (now >= frame_seen_until_ || sent->item.frame != frame_seen_)) {
+        frame_seen_ = sent->item.frame;
         frame_seen_until_ = now + 2 * bit_time_;
-        for (TrafficObserver* observer : observers_) observer->on_frame(sent->frame, now);
+        traffic_.add_frame(*sent, bit_time_, now);
+        for (TrafficObserver* observer : observers_) observer->on_frame(frame_seen_, now);
     }
     if (const auto* error = std::get_if<BusError>(&report); error != nullptr && now >= error_seen_until_) {
         error_seen_until_ = now + shortest_error_frame_bits * bit_time_;
+        traffic_.add_error_frame();
         for (TrafficObserver* observer : observers_) observer->on_error(*error, now);
     }
 }
 
 void Bus::catch_up() {
     if (wire_.now() < kernel_.now()) software_due_ |= wire_.advance(kernel_.now());
+}
+
+void Bus::modify(const std::function<void(Wire&)>& change) {
+    catch_up();
+    change(wire_);
+    wire_.settle();
+    process_.wake_at(std::min(process_.due(), wire_.deadline()));
 }
 
 void Bus::reschedule(const Controller& changed) {

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <vector>
 
+#include "bus/can/traffic.h"
 #include "bus/can/wire.h"
 #include "bus/core/kernel.h"
 
@@ -22,9 +24,14 @@ public:
 /// about once a frame, and never on an idle bus. It must be made before any other process, so that it goes first.
 class Bus {
 public:
-    Bus(Kernel& kernel, std::uint32_t bitrate);
+    Bus(Kernel& kernel, std::uint32_t bitrate, const CableData& cable = {});
 
     std::uint32_t bitrate() const { return bitrate_; }
+    Time bit_time() const { return bit_time_; }
+    const Cable& cable() const { return wire_.cable(); }
+    const Traffic& traffic() const { return traffic_; }
+    /// Changes the wire, or a controller on it, at the present instant.
+    void modify(const std::function<void(Wire&)>& change);
     /// In the order of the wire's taps
     const std::vector<Port*>& ports() const { return ports_; }
 
@@ -51,6 +58,8 @@ private:
     std::vector<Port*> ports_;
     std::vector<TrafficObserver*> observers_;
     bool software_due_ = false;
+    Traffic traffic_;
+    Frame frame_seen_;
     Time frame_seen_until_{};
     Time error_seen_until_{};
 };

@@ -25,8 +25,14 @@ void Controller::rejoin(Time now) {
     plan_bit();
 }
 
-bool Controller::send(const Frame& frame, Time now, Queueing queueing) {
-    if (engine_.deaf() || !engine_.enqueue(frame, queueing)) return false;
+void Controller::retime(Time now) {
+    if (samples_at_ != never) plan_bit();
+    if (acts_at_ != never) acts_at_ = std::max(now, clock_.bit_start());
+}
+
+bool Controller::send(Outgoing outgoing, Time now) {
+    outgoing.queued_at = now;
+    if (engine_.deaf() || !engine_.enqueue(outgoing)) return false;
     if (samples_at_ == never) {
         clock_.catch_up(now);
         engine_.begin_frame();
@@ -39,7 +45,7 @@ bool Controller::send(const Frame& frame, Time now, Queueing queueing) {
 void Controller::sample(Level level) {
     engine_.sample(level);
     may_synchronise_ = level == Level::recessive;
-    if (engine_.output() != output_ || engine_.wants_attention()) acts_at_ = bit_ends_at_;
+    if (engine_.output() != output_ || engine_.wants_attention() || acts_at_every_bit_) acts_at_ = bit_ends_at_;
     clock_.next_bit();
     if (engine_.resting()) return sleep();
     plan_bit();

@@ -21,7 +21,9 @@ public:
     /// Breaks off what it is doing, and waits for the bus to be idle.
     void rejoin(Time now);
     /// False if the transmit queue is full or the controller is off.
-    bool send(const Frame& frame, Time now, Queueing queueing = Queueing::each);
+    bool send(Outgoing outgoing, Time now);
+    /// The oscillator's rate has just changed.
+    void retime(Time now);
     ProtocolEngine& engine() { return engine_; }
     const ProtocolEngine& engine() const { return engine_; }
 
@@ -33,6 +35,8 @@ public:
         if (samples_at_ <= time) sample(level);
     }
     bool acts_at(Time time) const { return acts_at_ == time; }
+    /// Otherwise it acts only when its output changes or its software is to be called.
+    void act_at_every_bit(bool every) { acts_at_every_bit_ = every; }
     /// Begins a bit. True if the software is to be called.
     bool act();
     void on_falling_edge(Time time);
@@ -49,6 +53,7 @@ private:
     Time bit_ends_at_ = never;
     Time acts_at_ = never;
     Level output_ = Level::recessive;
+    bool acts_at_every_bit_ = false;
     bool may_synchronise_ = false;  ///< Once between two sample points, and only after a recessive one
 };
 

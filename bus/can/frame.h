@@ -53,6 +53,8 @@ Frame parse_frame(std::string_view text);
 /// A frame in cansend syntax in which X stands for any digit. An identifier alone matches every frame that has it.
 class FramePattern {
 public:
+    /// Matches every frame with a base identifier.
+    FramePattern() : any_content_{true} {}
     /// Throws std::invalid_argument.
     explicit FramePattern(std::string_view text);
 

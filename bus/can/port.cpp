@@ -24,37 +24,38 @@ void Port::switch_on(const BitTiming& timing) {
 }
 
 void Port::switch_off() {
-    bus_.catch_up();
     end_repeats();
-    controller_.switch_off();
-    bus_.wire_.propagate();
+    bus_.modify([this](Wire&) { controller_.switch_off(); });
 }
 
 void Port::set_connected(bool connected) {
-    bus_.catch_up();
-    bus_.wire_.set_connected(tap_, connected);
-    for (const Port* port : bus_.ports_) bus_.reschedule(port->controller_);
+    bus_.modify([&](Wire& wire) { wire.cable().set_connected(tap_, connected); });
 }
 
 void Port::rejoin() {
-    bus_.catch_up();
-    controller_.rejoin(bus_.kernel_.now());
-    bus_.wire_.propagate();
-    bus_.reschedule(controller_);
+    bus_.modify([this](Wire& wire) { controller_.rejoin(wire.now()); });
 }
 
-bool Port::send(const Frame& frame, Queueing queueing) {
+void Port::retime(const std::function<void()>& change) {
+    bus_.modify([&](Wire& wire) {
+        change();
+        controller_.retime(wire.now());
+    });
+}
+
+bool Port::send(const Outgoing& outgoing) {
     bus_.catch_up();
-    if (controller_.send(frame, bus_.kernel_.now(), queueing)) {
+    if (controller_.send(outgoing, bus_.kernel_.now())) {
         bus_.reschedule(controller_);
         return true;
     }
+    if (outgoing.queueing == Queueing::babbled) return false;
+    const std::string frame = to_string(outgoing.frame);
     if (controller_.engine().deaf()) {
-        report_("frame_lost", fmt::format("{} is not sent: the CAN controller is off", to_string(frame)));
+        report_("frame_lost", frame + " is not sent: the CAN controller is off");
     } else if (!std::exchange(overflowing_, true)) {
-        report_("frame_lost", fmt::format("{} is not sent: the transmit queue is full. tx_overflows counts those "
-                                          "that follow",
-                                          to_string(frame)));
+        report_("frame_lost",
+                frame + " is not sent: the transmit queue is full. tx_overflows counts those that follow");
     }
     return false;
 }
@@ -85,7 +86,7 @@ void Port::call_software() {
 void Port::handle(const Sent& sent) {
     end_repeats();
     if (controller_.engine().transmit_queue().size() == 0) overflowing_ = false;
-    listener_.on_sent(sent.frame);
+    listener_.on_sent(sent.item);
 }
 
 // A lone passive sender fails in the same way thousands of times a second, which would bury every other event.
@@ -101,7 +102,10 @@ void Port::handle(const BusError& error) {
 }
 
 void Port::end_repeats() {
-    if (repeats_ > 0) report_("bus_error_repeats", fmt::format("its last bus error came {} more times", repeats_));
+    if (repeats_ > 0) {
+        report_("bus_error_repeats",
+                fmt::format("its last bus error came {} more time{}", repeats_, repeats_ == 1 ? "" : "s"));
+    }
     repeats_ = 0;
     last_error_.reset();
 }

@@ -17,7 +17,7 @@ class PortListener {
 public:
     virtual ~PortListener() = default;
     virtual void on_frames_waiting() = 0;
-    virtual void on_sent(const Frame& /*frame*/) {}
+    virtual void on_sent(const Outgoing& /*item*/) {}
     virtual void on_bus_error(const BusError& /*error*/) {}
     virtual void on_error_state(const StateChange& /*change*/) {}
     virtual void on_overrun() {}
@@ -33,15 +33,18 @@ public:
     ~Port() = default;
 
     const std::string& name() const { return name_; }
+    std::size_t tap() const { return tap_; }
 
     void switch_on(const BitTiming& timing);
     void switch_off();
     void set_connected(bool connected);
     /// Has the controller wait for an idle bus, so that being connected disturbs no frame.
     void rejoin();
+    /// `change` changes the rate of the oscillator.
+    void retime(const std::function<void()>& change);
 
     /// False, with an event, if the frame is lost.
-    bool send(const Frame& frame, Queueing queueing = Queueing::each);
+    bool send(const Outgoing& outgoing);
     /// Withdraws the frames that have not begun.
     void withdraw();
     std::optional<Frame> receive();

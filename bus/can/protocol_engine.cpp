@@ -7,6 +7,7 @@ namespace {
 
 constexpr int bus_idle_bits = 11;
 constexpr int end_of_frame_bits = 7;
+constexpr int trailer_bits = 3 + end_of_frame_bits;  // From the CRC delimiter on
 constexpr int intermission_bits = 3;
 constexpr int suspend_bits = 8;
 constexpr int flag_bits = 6;
@@ -50,7 +51,7 @@ void ProtocolEngine::rejoin() {
 void ProtocolEngine::withdraw() {
     if (!idle() || output_ == Level::recessive) return transmit_queue_.clear();
     // The start of frame is under way, so a frame has to follow it.
-    const Frame first = transmit_queue_.take();
+    const Outgoing first = transmit_queue_.take();
     transmit_queue_.clear();
     transmit_queue_.push(first);
 }
@@ -59,6 +60,18 @@ bool ProtocolEngine::synchronises_hard() const {
     if (state_ == State::intermission) return count_ > 0;
     return state_ == State::idle || state_ == State::suspended || state_ == State::integrating ||
            state_ == State::bus_off;
+}
+
+std::optional<BitPosition> ProtocolEngine::own_bit() const {
+    if (!transmitter_) return std::nullopt;
+    switch (state_) {
+        case State::stuffed_part: return decoder_.stuff_due() ? std::nullopt : std::optional{decoder_.position()};
+        case State::crc_delimiter: return BitPosition{Field::crc_delimiter, 0};
+        case State::ack_slot: return BitPosition{Field::ack_slot, 0};
+        case State::ack_delimiter: return BitPosition{Field::ack_delimiter, 0};
+        case State::end_of_frame: return BitPosition{Field::end_of_frame, count_};
+        default: return std::nullopt;
+    }
 }
 
 bool ProtocolEngine::take_arrival() { return std::exchange(frame_arrived_, false); }
@@ -105,7 +118,7 @@ void ProtocolEngine::on_idle(Level level) {
     if (level == Level::dominant) return start_frame(true);
     if (output_ == Level::recessive) return enter_idle();
     transmitter_ = true;
-    own_frame_ = transmit_queue_.take();
+    own_ = transmit_queue_.take();
     signal_error(ErrorKind::bit, Field::start_of_frame);
 }
 
@@ -130,13 +143,13 @@ void ProtocolEngine::start_frame(bool may_transmit) {
     decoder_.push(Level::dominant);
     transmitter_ = may_transmit && transmit_queue_.has_waiting();
     if (!transmitter_) return;
-    own_frame_ = transmit_queue_.take();
-    own_bits_ = EncodedFrame{own_frame_};
+    own_ = transmit_queue_.take();
+    own_bits_ = EncodedFrame{own_.frame};
     output_ = own_bits_.bits()[++count_];
 }
 
 bool ProtocolEngine::in_arbitration() const {
-    return decoder_.field() <= (own_frame_.extended ? Field::rtr : Field::rtr_or_srr);
+    return decoder_.field() <= (own_.frame.extended ? Field::rtr : Field::rtr_or_srr);
 }
 
 bool ProtocolEngine::monitor_own_bit(Level level) {
@@ -207,7 +220,7 @@ void ProtocolEngine::on_end_of_frame(Level level) {
     if (!transmitter_) return;
     transmit_queue_.finish();
     ++statistics_.sent;
-    reports_.emplace_back(Sent{own_frame_});
+    reports_.emplace_back(Sent{own_, static_cast<int>(own_bits_.bits().size()) + trailer_bits});
     counters_.credit_transmitter();
     follow_counters();
 }
@@ -229,7 +242,7 @@ void ProtocolEngine::signal_error(ErrorKind kind, Field field) {
 
 void ProtocolEngine::signal_error(ErrorKind kind, Field field, int points) {
     BusError error{.kind = kind, .field = field, .transmitting = transmitter_, .driven = output_};
-    error.frame = transmitter_ ? own_frame_ : decoder_.identified();
+    error.frame = transmitter_ ? own_.frame : decoder_.identified();
     transmit_queue_.retry();
     overloaded_ = false;
     ack_error_uncounted_ = false;

@@ -41,7 +41,7 @@ public:
     void rejoin();
 
     /// Queues a frame. False if there is no room.
-    bool enqueue(const Frame& frame, Queueing queueing) { return transmit_queue_.push(frame, queueing); }
+    bool enqueue(const Outgoing& outgoing) { return transmit_queue_.push(outgoing); }
     /// Sends a start of frame with the next bit. Only while idle() with a frame waiting.
     void begin_frame() { output_ = Level::dominant; }
     /// Withdraws the frames that have not begun.
@@ -49,6 +49,9 @@ public:
 
     void sample(Level level);
     Level output() const { return output_; }
+    /// While it transmits: the bit that output() belongs to, unless that is a stuff bit
+    std::optional<BitPosition> own_bit() const;
+    const Frame& own_frame() const { return own_.frame; }
 
     bool idle() const { return state_ == State::idle; }
     /// Off, or bus-off for good.
@@ -130,7 +133,7 @@ private:
     Level output_ = Level::recessive;
     int count_ = 0;  ///< Bits so far in this state
     FrameDecoder decoder_;
-    Frame own_frame_;
+    Outgoing own_;
     EncodedFrame own_bits_;
     bool transmitter_ = false;  ///< Holds until the bus is idle or arbitration is lost
     bool overloaded_ = false;   ///< The flag and delimiter belong to an overload frame

@@ -13,14 +13,15 @@ void TransmitQueue::insert(const Item& item) {
     std::ranges::push_heap(heap_, goes_later);
 }
 
-bool TransmitQueue::push(const Frame& frame, Queueing queueing) {
-    if (queueing == Queueing::latest) {
+bool TransmitQueue::push(const Outgoing& outgoing) {
+    const std::uint32_t priority = outgoing.frame.priority();
+    if (outgoing.queueing != Queueing::each) {
         const auto outdated = [&](const Item& item) {
-            return item.queueing == queueing && item.priority == frame.priority();
+            return item.outgoing.queueing == outgoing.queueing && item.outgoing.frame.priority() == priority;
         };
         if (taken_ && outdated(*taken_)) taken_.reset();
         if (const auto item = std::ranges::find_if(heap_, outdated); item != heap_.end()) {
-            item->frame = frame;
+            item->outgoing.frame = outgoing.frame;
             return true;
         }
     }
@@ -28,15 +29,15 @@ bool TransmitQueue::push(const Frame& frame, Queueing queueing) {
         ++overflows_;
         return false;
     }
-    insert({frame, in_order_ ? 0 : frame.priority(), arrivals_++, queueing});
+    insert({outgoing, in_order_ ? 0 : priority, arrivals_++});
     return true;
 }
 
-const Frame& TransmitQueue::take() {
+const Outgoing& TransmitQueue::take() {
     std::ranges::pop_heap(heap_, goes_later);
     const Item& item = taken_.emplace(heap_.back());
     heap_.pop_back();
-    return item.frame;
+    return item.outgoing;
 }
 
 void TransmitQueue::retry() {

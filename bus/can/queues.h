@@ -7,11 +7,21 @@
 #include <vector>
 
 #include "bus/can/frame.h"
+#include "bus/core/time.h"
 
 namespace canrig::can {
 
-/// A `latest` frame takes the place of the last such one with its identifier, if that still waits.
-enum class Queueing : std::uint8_t { each, latest };
+/// A frame that is not queued `each` time takes the place of the last such one with its identifier, if that still
+/// waits.
+enum class Queueing : std::uint8_t { each, latest, babbled };
+
+/// A frame on its way out
+struct Outgoing {
+    Frame frame;
+    Queueing queueing = Queueing::each;
+    std::uint64_t tag = 0;  ///< For its sender's own use
+    Time queued_at{};
+};
 
 /// Frames that wait for the bus: the one that would win arbitration first, and equal ones in the order they came.
 class TransmitQueue {
@@ -20,10 +30,10 @@ public:
     TransmitQueue(std::size_t capacity, bool in_order) : capacity_{capacity}, in_order_{in_order} {}
 
     /// False, and counted, if the queue is full.
-    bool push(const Frame& frame, Queueing queueing = Queueing::each);
+    bool push(const Outgoing& outgoing);
 
     /// Takes the first frame for an attempt, which ends with finish() or retry().
-    const Frame& take();
+    const Outgoing& take();
     void finish() { taken_.reset(); }
     /// Puts the frame back at its old place, unless it has been withdrawn in the meantime.
     void retry();
@@ -37,10 +47,9 @@ public:
 
 private:
     struct Item {
-        Frame frame;
+        Outgoing outgoing;
         std::uint32_t priority;
         std::uint64_t arrival;
-        Queueing queueing;
     };
     static bool goes_later(const Item& a, const Item& b);
     void insert(const Item& item);

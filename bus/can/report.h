@@ -8,7 +8,7 @@
 
 #include "bus/can/bit_codec.h"
 #include "bus/can/fault_confinement.h"
-#include "bus/can/frame.h"
+#include "bus/can/queues.h"
 
 namespace canrig::can {
 
@@ -16,7 +16,8 @@ enum class ErrorKind : std::uint8_t { bit, stuff, crc, form, ack };
 
 /// This controller has transmitted the frame to its last bit without an error.
 struct Sent {
-    Frame frame;
+    Outgoing item;
+    int bits = 0;  ///< From the start of frame to the end of frame
 };
 
 struct BusError {

@@ -1,9 +1,13 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <functional>
 #include <optional>
+#include <queue>
 #include <vector>
 
+#include "bus/can/cable.h"
 #include "bus/can/controller.h"
 
 namespace canrig::can {
@@ -16,9 +20,27 @@ public:
     virtual void on_input(std::size_t tap, Level level, Time time) = 0;
 };
 
-/// An ideal terminated wire, dominant while any connected controller drives it so. It needs no kernel.
+/// How many faults hold something at each level. Recessive wins, as a short beats any driver.
+struct Clamp {
+    int dominant = 0;
+    int recessive = 0;
+
+    int& count(Level level) { return level == Level::dominant ? dominant : recessive; }
+    Level apply(Level level) const {
+        if (recessive > 0) return Level::recessive;
+        return dominant > 0 ? Level::dominant : level;
+    }
+};
+
+/// The levels on a cable. It moves all controllers through time, and needs no kernel. After a change to the cable or a
+/// clamp, or after a controller has been switched, call settle().
 class Wire {
 public:
+    /// Is called as a transmitter begins each bit of its frame, other than a stuff bit
+    using BitHook = std::function<void(std::size_t tap, const Frame& frame, BitPosition position)>;
+
+    explicit Wire(const CableData& cable = {}) : cable_{cable} {}
+
     /// Returns the number of the controller's tap.
     std::size_t attach(Controller& controller);
     void add_probe(WireProbe& probe) { probes_.push_back(&probe); }
@@ -30,26 +52,72 @@ public:
     Time now() const { return now_; }
     /// Until then, no level changes and no software is called.
     Time deadline() const;
+    /// No controller is busy with a frame, an error or the pause after them.
+    bool quiet() const;
 
-    /// A controller that is not connected hears only itself.
-    void set_connected(std::size_t tap, bool connected);
-    bool connected(std::size_t tap) const { return taps_.at(tap).connected; }
-    /// Makes one controller see `level`, whatever is on the wire, until it is given nothing.
-    void force_input(std::size_t tap, std::optional<Level> level);
-    /// Carries the controllers' outputs to their inputs. To be called after one has been switched on or off.
-    void propagate();
+    Cable& cable() { return cable_; }
+    const Cable& cable() const { return cable_; }
+    /// On the cable, for all who are plugged in
+    Clamp& clamp() { return clamp_; }
+    Clamp& driver_clamp(std::size_t tap) { return taps_.at(tap).driver; }
+    Clamp& receiver_clamp(std::size_t tap) { return taps_.at(tap).receiver; }
+    void settle();
+
+    /// Inverts what `victim` sees for `span`, or else what all do. With a `source` that travels as its edges do.
+    void invert(std::optional<std::size_t> source, std::optional<std::size_t> victim, Time span);
+    void set_bit_hook(BitHook hook);
 
 private:
     struct Tap {
         Controller* controller;
-        Level output = Level::recessive;
-        Level input = Level::recessive;
-        bool connected = true;
-        std::optional<Level> forced;
+        Level output = Level::recessive;  ///< From the controller
+        Level input = Level::recessive;   ///< To it
+        Level driven = Level::recessive;  ///< Onto the cable
+        int drivers_heard = 0;
+        int inversions = 0;
+        Clamp driver;
+        Clamp receiver;
     };
 
+    /// What one tap has last heard of another
+    struct Heard {
+        std::uint64_t serial = 0;
+        Level level = Level::recessive;
+    };
+
+    /// An edge on its way to one tap, or the start or end of an inversion
+    struct Arrival {
+        Time time;
+        std::uint64_t serial;
+        std::size_t to;
+        std::size_t from;
+        Level level;
+        int inversions;
+
+        bool operator>(const Arrival& other) const {
+            return time != other.time ? time > other.time : serial > other.serial;
+        }
+    };
+
+    Time controller_deadline() const;
+    /// Lets the controllers sample and act now. True if one wants its software.
+    bool take_turn();
+    void launch_edges();
+    void count_drivers();
+    /// Takes in all that arrives now, and lists who it concerns in `touched_`.
+    void take_arrivals();
+    void update_input(std::size_t number);
+
+    Cable cable_;
+    Clamp clamp_;
     std::vector<Tap> taps_;
+    std::vector<std::vector<Heard>> heard_;  ///< By listener, then by driver. Not for an ideal wire.
+    std::priority_queue<Arrival, std::vector<Arrival>, std::greater<>> arrivals_;
+    std::vector<std::size_t> touched_;
+    std::vector<int> drivers_;  ///< In each segment
     std::vector<WireProbe*> probes_;
+    BitHook bit_hook_;
+    std::uint64_t serial_ = 0;
     Time now_{};
 };
 

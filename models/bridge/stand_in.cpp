@@ -10,10 +10,6 @@ StandIn::StandIn(const Setup& setup)
     refuse_config();
 }
 
-void StandIn::send_for(bridge::ClientId client, const can::Frame& frame) {
-    if (port().send(frame)) senders_.push_back(client);
-}
-
 void StandIn::on_frames_waiting() {
     while (const std::optional<can::Frame> frame = port().receive()) {
         if (endpoint_ != nullptr) endpoint_->deliver(*frame, now(), bridge::no_client);
@@ -21,9 +17,8 @@ void StandIn::on_frames_waiting() {
 }
 
 // Clients that share the adapter see each other's frames once those have been on the wire.
-void StandIn::on_sent(const can::Frame& frame) {
-    if (endpoint_ != nullptr) endpoint_->deliver(frame, now(), senders_.front());
-    senders_.pop_front();
+void StandIn::on_sent(const can::Outgoing& item) {
+    if (endpoint_ != nullptr) endpoint_->deliver(item.frame, now(), item.tag);
 }
 
 void StandIn::on_bus_error(const can::BusError& error) {

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <cstdint>
-#include <deque>
-
 #include "bus/bridge/endpoint.h"
 #include "models/part/can_node.h"
 
@@ -16,23 +13,19 @@ public:
 
     void attach(bridge::Endpoint* endpoint) { endpoint_ = endpoint; }
 
-    void send(const can::Frame& frame) override { send_for(bridge::no_client, frame); }
-    void send_for(bridge::ClientId client, const can::Frame& frame);
+    void send_for(bridge::ClientId client, const can::Frame& frame) { send_item({.frame = frame, .tag = client}); }
     bool has_room() { return port().status().transmit_queue().has_room(); }
     can::ErrorState error_state() { return port().status().counters().state(); }
-    using CanNode::bitrate;
 
 private:
     void on_boot() override { start_controller(bitrate()); }
-    void on_shutdown() override { senders_.clear(); }
     void on_frames_waiting() override;
-    void on_sent(const can::Frame& frame) override;
+    void on_sent(const can::Outgoing& item) override;
     void on_bus_error(const can::BusError& error) override;
     void on_error_state(const can::StateChange& change) override;
 
     bool reports_bus_errors_;
     bridge::Endpoint* endpoint_ = nullptr;
-    std::deque<bridge::ClientId> senders_;  ///< Of the frames in the transmit queue
 };
 
 }  // namespace canrig::models

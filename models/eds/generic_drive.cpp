@@ -127,7 +127,7 @@ void GenericDrive::wake() {
 
 void GenericDrive::cycle() {
     ++cycles_;
-    const double seconds = to_seconds(oscillator_.true_time(cycle_time));
+    const double seconds = oscillator_.true_seconds(cycle_time);
     if (driven()) {
         explain_mode();
         const double target = objects_.mode.get() == velocity_mode ? objects_.target_rpm() : 0;

@@ -50,6 +50,7 @@ can::ControllerOptions read_queues(Fields& parameters, can::ControllerOptions op
 
 CanNode::CanNode(const Setup& setup, const NodeDefaults& defaults)
     : Part{setup},
+      place_{setup.parameters.place()},
       node_id_{read_node_id(setup.parameters, defaults.node_id)},
       bitrate_{setup.parameters.maybe("bitrate", "As stored in the device. The default is the bus's", Bitrate{})
                    .value_or(world().bus.bitrate())},
@@ -58,8 +59,11 @@ CanNode::CanNode(const Setup& setup, const NodeDefaults& defaults)
       jump_width_{static_cast<int>(
           setup.parameters.get("jump_width", "Quanta that an edge can move a bit, up to those after the sample point",
                                Integer{1, can::widest_jump}, can::widest_jump))},
-      oscillator_{setup.parameters.get("clock_ppm", "Error of its oscillator. A positive one runs fast",
-                                       Number{"ppm", -200'000, 200'000}, 0)},
+      clock_ppm_{setup.parameters.get("clock_ppm", "Error of its oscillator. A positive one runs fast",
+                                      Number{"ppm", -200'000, 200'000}, 0)},
+      position_{setup.parameters.maybe("position",
+                                       "Along the cable. The default spreads the nodes evenly, in their order",
+                                       Number{"m", 0, world().bus.cable().data().length.value_or(100'000)})},
       termination_{setup.parameters.get("termination", "Its own terminator. An ideal wire needs none", Flag{},
                                         defaults.termination)},
       boot_time_{setup.parameters.get("boot_time", "From power-on or a reset until it joins the bus", Duration{},
@@ -75,16 +79,22 @@ CanNode::CanNode(const Setup& setup, const NodeDefaults& defaults)
                   .value_or(Value{})},
       port_{world().bus, name(),        oscillator_, read_queues(setup.parameters, defaults.controller),
             *this,       world().events},
-      boot_{world().kernel, name(), "boot", [this] {
+      boot_{world().kernel, name(), "boot",
+            [this] {
                 booted_ = true;
                 on_boot();
-            }} {
-    setup.parameters.get("position", "Along the cable. An ideal wire has no delay", Number{"m", 0, 100'000}, 0);
+            }},
+      frame_faults_{*this, [this](const can::Outgoing& item) { port_.send(item); }} {
     declare_signals();
     declare_faults();
 }
 
 void CanNode::link() {
+    can::Bus& bus = world().bus;
+    const double share =
+        static_cast<double>(port_.tap()) / static_cast<double>(std::max<std::size_t>(bus.ports().size() - 1, 1));
+    const double position = position_.value_or(share * bus.cable().data().length.value_or(0));
+    bus.modify([&](can::Wire& wire) { wire.cable().place(port_.tap(), position, termination()); });
     if (powered()) boot_.wake_at(boot_time_);
 }
 
@@ -110,31 +120,22 @@ void CanNode::declare_signals() {
     count("frames_sent", "Frames that it has completed", [](const auto& engine) { return engine.statistics().sent; });
     count("frames_received", "Good frames of other nodes",
           [](const auto& engine) { return engine.statistics().received; });
+    count("lost_arbitrations", "Attempts that gave way to another node",
+          [](const auto& engine) { return engine.statistics().lost_arbitrations; });
     count("tx_overflows", "Frames lost to a full transmit queue",
           [](const auto& engine) { return engine.transmit_queue().overflows(); });
     count("rx_overruns", "Frames lost to a full receive queue",
           [](const auto& engine) { return engine.receive_queue().overruns(); });
 }
 
-void CanNode::declare_faults() {
-    add_fault({"power_off", "Cuts its power. It keeps what it has stored, and boots when power returns",
-               [this](Fields&) { return Injection{[this] { begin_outage(); }, [this] { end_outage(); }}; }});
-    add_fault(
-        {"disconnect", "Unplugs it from the bus. It stays powered, and hears only itself", [this](Fields& fields) {
-             const bool abrupt = fields.get(
-                 "abrupt", "It returns without waiting for an idle bus, which can destroy a frame", Flag{}, false);
-             return Injection{[this] { port_.set_connected(++disconnections_ == 0); },
-                              [this, abrupt] {
-                                  if (--disconnections_ != 0) return;
-                                  if (!abrupt) port_.rejoin();
-                                  port_.set_connected(true);
-                              }};
-         }});
+void CanNode::switch_terminator(bool on) {
+    world().bus.modify([&](can::Wire& wire) { wire.cable().switch_terminator(port_.tap(), on); });
 }
 
 void CanNode::shut_down() {
     booted_ = false;
     boot_.wake_at(never);
+    frame_faults_.forget();
     port_.switch_off();
     on_shutdown();
 }
@@ -154,7 +155,7 @@ void CanNode::restart() {
 
 void CanNode::start_controller(std::uint32_t bitrate) {
     if (bitrate == 0) return port_.switch_off();
-    port_.switch_on(can::BitTiming::of(bitrate, sample_point_, jump_width_));
+    port_.switch_on(timing(bitrate));
 }
 
 std::uint8_t Target::id() const {

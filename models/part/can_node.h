@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "bus/can/port.h"
+#include "models/part/frame_faults.h"
 #include "models/part/part.h"
 
 namespace canrig::models {
@@ -22,11 +23,21 @@ public:
     /// The node-ID under which a master reaches it now, or 0
     virtual std::uint8_t node_id() const { return node_id_; }
     /// Queues a frame, as the node's software would.
-    virtual void send(const can::Frame& frame) { port_.send(frame); }
+    void send(const can::Frame& frame) { send_item({frame}); }
+    void send_item(const can::Outgoing& item) { frame_faults_.pass(item); }
     std::uint64_t frames_lost() {
         return port_.status().transmit_queue().overflows() + port_.status().receive_queue().overruns();
     }
     std::size_t frames_waiting() { return port_.status().transmit_queue().size(); }
+
+    /// As the scenario has set it up
+    const Place& place() const { return place_; }
+    std::uint32_t bitrate() const { return bitrate_; }
+    can::BitTiming timing(std::uint32_t bitrate) const {
+        return can::BitTiming::of(bitrate, sample_point_, jump_width_);
+    }
+    double clock_ppm() const { return clock_ppm_; }
+    double position() const { return world().bus.cable().position(port_.tap()); }
 
     void link() override;
 
@@ -39,6 +50,8 @@ protected:
     virtual void on_boot() = 0;
     /// Power has gone, or the node restarts. Its controller is off by now.
     virtual void on_shutdown() {}
+    /// Alarms that were set on its own clock are due at other times now.
+    virtual void on_clock_change() {}
     virtual Life life() const { return Life::none; }
 
     bool powered() const { return outages_ == 0; }
@@ -54,9 +67,10 @@ protected:
     const can::Oscillator& oscillator() const { return oscillator_; }
     Time local_time() const { return oscillator_.local_time(now()); }
 
-    std::uint32_t bitrate() const { return bitrate_; }
     std::uint32_t serial() const { return serial_; }
-    bool termination() const { return termination_; }
+    /// Whether it terminates the cable once it is up
+    virtual bool termination() const { return termination_; }
+    void switch_terminator(bool on);
     const Value& config() const { return config_; }
     /// For a node without a dictionary
     void refuse_config() const;
@@ -65,18 +79,24 @@ private:
     void declare_signals();
     void declare_faults();
     void shut_down();
+    void step_clock(double ppm);
 
+    Place place_;
     std::uint8_t node_id_;
     std::uint32_t bitrate_;
     double sample_point_;
     int jump_width_;
-    can::Oscillator oscillator_;
+    double clock_ppm_;
+    double clock_steps_ppm_ = 0;
+    can::Oscillator oscillator_{clock_ppm_};
+    std::optional<double> position_;
     bool termination_;
     Time boot_time_;
     std::uint32_t serial_;
     Value config_;
     can::Port port_;
     Process boot_;
+    FrameFaults frame_faults_;
     int outages_ = 0;
     int disconnections_ = 0;
     bool booted_ = false;

@@ -73,8 +73,8 @@ void CanopenNode::on_frames_waiting() {
     }
 }
 
-void CanopenNode::on_sent(const can::Frame& frame) {
-    if (node_->on_sent(frame, local_time())) poll_stack();
+void CanopenNode::on_sent(const can::Outgoing& item) {
+    if (node_->on_sent(item.frame, local_time())) poll_stack();
 }
 
 void CanopenNode::on_error_state(const can::StateChange& change) {

@@ -31,18 +31,19 @@ protected:
     void poll_stack();
 
     void on_shutdown() override;
+    void on_clock_change() override { poll_stack(); }
 
 private:
     void on_boot() override;
     Life life() const override;
 
     void on_frames_waiting() override;
-    void on_sent(const can::Frame& frame) override;
+    void on_sent(const can::Outgoing& item) override;
     void on_error_state(const can::StateChange& change) override;
     void on_overrun() override;
 
     void transmit(const can::Frame& frame) override { send(frame); }
-    void transmit_latest(const can::Frame& frame) override { port().send(frame, can::Queueing::latest); }
+    void transmit_latest(const can::Frame& frame) override { send_item({frame, can::Queueing::latest}); }
     void withdraw() override { port().withdraw(); }
     void set_bitrate(std::uint32_t bitrate) override { start_controller(bitrate); }
     void reboot() override { restart(); }

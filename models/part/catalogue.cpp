@@ -3,6 +3,7 @@
 #include <array>
 
 #include "models/bridge/stand_in.h"
+#include "models/bus/bus_part.h"
 #include "models/eds/eds_node.h"
 #include "models/master/master.h"
 #include "models/plant/supply.h"
@@ -22,6 +23,7 @@ std::unique_ptr<Part> make(const Setup& setup) {
 std::span<const Model> catalogue() {
     using enum Model::Section;
     static constexpr std::array models{
+        Model{"bus", bus, "The cable that joins the nodes", make<BusPart>},
         Model{"master", nodes, "A CANopen master that sends only what its parameters and the steps ask for",
               make<Master>},
         Model{"raw", nodes, "A bare CAN controller that acknowledges and sends a list of frames", make<Raw>},

@@ -9,7 +9,7 @@
 namespace canrig::models {
 
 struct Model {
-    enum class Section : std::uint8_t { nodes, plant };
+    enum class Section : std::uint8_t { bus, nodes, plant };
 
     std::string_view name;
     Section section;
@@ -18,5 +18,11 @@ struct Model {
 };
 
 std::span<const Model> catalogue();
+
+/// Its key in a scenario
+constexpr std::string_view to_string(Model::Section section) {
+    if (section == Model::Section::bus) return "bus";
+    return section == Model::Section::nodes ? "nodes" : "plant";
+}
 
 }  // namespace canrig::models

@@ -101,6 +101,9 @@ public:
     /// Called once all parts exist, before the run. It may throw InputError.
     virtual void link() {}
 
+    /// For signals that are too many to declare: adds the one with this name, if there can be one.
+    virtual const Signal* make_signal(const std::string& /*name*/) { return nullptr; }
+
     const std::string& name() const { return name_; }
     World& world() const { return world_; }
     Time now() const { return world_.kernel.now(); }

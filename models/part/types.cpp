@@ -189,4 +189,12 @@ can::Frame CanFrame::read(const Value& value, std::string_view label) {
     }
 }
 
+can::FramePattern Pattern::read(const Value& value, std::string_view label) {
+    try {
+        return can::FramePattern{value.scalar(label)};
+    } catch (const std::invalid_argument& error) {
+        reject(value, label, fmt::format("is not a pattern such as 590#4B416000XXXXXXXX or \"710\": {}", error.what()));
+    }
+}
+
 }  // namespace canrig::models

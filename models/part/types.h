@@ -119,6 +119,14 @@ struct CanFrame {
     static TypeInfo info() { return {"frame"}; }
 };
 
+/// A frame in which X stands for any digit, or an identifier alone
+struct Pattern {
+    using Result = can::FramePattern;
+
+    static can::FramePattern read(const Value& value, std::string_view label);
+    static TypeInfo info() { return {"frame pattern"}; }
+};
+
 /// A value that its reader takes apart itself. `name` says what it looks like.
 struct Structure {
     using Result = Value;

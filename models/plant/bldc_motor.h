@@ -20,6 +20,11 @@ class BldcMotor {
 public:
     BldcMotor(const BldcData& data, double temperature_c, double step_s);
 
+    void set_step(double step_s) {
+        step_s_ = step_s;
+        follow_temperature();
+    }
+
     /// Applies `voltage` as far as the supply allows and, within that, as the current limit does.
     double drive(double voltage, double supply_voltage, double speed);
     /// All phases tied together

@@ -35,6 +35,7 @@ private:
 
     void on_boot() override;
     void on_frames_waiting() override;
+    void on_clock_change() override { send_due(); }
 
     Time read_every_{};
     std::vector<Series> series_;

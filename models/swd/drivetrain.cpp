@@ -51,6 +51,11 @@ double Drivetrain::step(Bridge bridge, double voltage) {
     return applied / steps_per_cycle;
 }
 
+void Drivetrain::set_true_cycle(double seconds) {
+    step_s_ = seconds / steps_per_cycle;
+    motor_.set_step(step_s_);
+}
+
 void Drivetrain::acclimatise() {
     ambient_c_ = surroundings_.ambient_c;
     motor_ = {motor_.data(), ambient_c_, step_s_};

@@ -39,6 +39,7 @@ public:
     double temperature_after(double idle_seconds) const;
     /// Starts with the winding at the ambient temperature.
     void acclimatise();
+    void set_true_cycle(double seconds);
     void restart_encoder() { encoder_.reset(turns()); }
 
     double speed_rpm() const { return shaft_.speed * rpm_per_rad_s; }

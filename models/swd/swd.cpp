@@ -29,8 +29,7 @@ Swd::Swd(const Setup& setup)
       network_{od()},
       objects_{od(), variant_},
       machine_{report()},
-      drivetrain_{variant_, read_load_inertia(setup.parameters), surroundings_,
-                  to_seconds(oscillator().true_time(cycle_time))},
+      drivetrain_{variant_, read_load_inertia(setup.parameters), surroundings_, oscillator().true_seconds(cycle_time)},
       motion_{objects_, drivetrain_, read_pid_scaling(setup.parameters), report()},
       loop_{world().kernel, name(), "control", [this] { cycle(); }} {
     add_communication_objects(od(), variant_, serial());
@@ -47,6 +46,12 @@ Swd::Swd(const Setup& setup)
 void Swd::link() {
     drivetrain_.acclimatise();
     CanopenNode::link();
+    switch_terminator(false);
+}
+
+void Swd::on_clock_change() {
+    CanopenNode::on_clock_change();
+    drivetrain_.set_true_cycle(oscillator().true_seconds(cycle_time));
 }
 
 // Network settings (§9.2 to §9.4)
@@ -57,7 +62,7 @@ void Swd::set_up_network(const Fields& parameters) {
             parameters.place("bitrate"),
             fmt::format("an SWD runs at 1M, 800k, 500k, 250k or 125k, not at {}", Bitrate::show(bitrate()))};
     }
-    network_.termination.set(termination());
+    network_.termination.set(CanNode::termination());  // NOLINT(bugprone-parent-virtual-call): the parameter
     Swd::on_network_stored();
     for (const auto& entry : {network_.bit_timing, network_.node_id}) {
         entry.guard([this](std::uint8_t) {
@@ -101,6 +106,7 @@ void Swd::set_up_drive() {
 }
 
 void Swd::on_start() {
+    switch_terminator(termination());
     machine_.start();
     tripped_ = false;
     protection_.reset();
@@ -112,6 +118,7 @@ void Swd::on_start() {
 
 void Swd::on_shutdown() {
     CanopenNode::on_shutdown();
+    switch_terminator(false);  // Until it has booted (§9.4)
     machine_.power_off();
     protection_.reset();
     wake();

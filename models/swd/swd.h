@@ -27,6 +27,8 @@ private:
     void set_up_network(const Fields& parameters);
     void set_up_drive();
 
+    bool termination() const override { return network_.termination.get(); }
+    void on_clock_change() override;
     void on_start() override;
     void on_shutdown() override;
     void on_communication_start() override;

@@ -63,7 +63,7 @@ std::string section(std::string_view title, const std::vector<Description::Opera
 }  // namespace
 
 Description::Description(const Model& described, const Part* part) : model{described} {
-    Network network{1'000'000, 0};
+    Network network;
     Fields fields;
     const std::unique_ptr<Part> example = model.make({network.world(), std::string{model.name}, fields});
     if (part == nullptr) part = example.get();
@@ -90,7 +90,7 @@ std::string catalogue_text() {
             if (model.section == kind) text += fmt::format("  {:<10} {}\n", model.name, model.summary);
         }
     }
-    return text + "\n'canrig describe MODEL' shows one in full.\n";
+    return text + "\n'canrig describe MODEL' shows one in full, and 'canrig describe bus' the bus.\n";
 }
 
 std::string to_text(const Description& description) {

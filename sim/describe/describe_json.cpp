@@ -34,14 +34,10 @@ Json json_of(const std::vector<Description::Operation>& operations) {
 }  // namespace
 
 Json to_json(const Description& description) {
-    return {{"model", description.model.name},
-            {"section", description.model.section == models::Model::Section::nodes ? "nodes" : "plant"},
-            {"summary", description.model.summary},
-            {"parameters", json_of(description.parameters)},
-            {"inputs", json_of(description.inputs)},
-            {"signals", json_of(description.signals)},
-            {"faults", json_of(description.faults)},
-            {"actions", json_of(description.actions)}};
+    return {{"model", description.model.name},       {"section", to_string(description.model.section)},
+            {"summary", description.model.summary},  {"parameters", json_of(description.parameters)},
+            {"inputs", json_of(description.inputs)}, {"signals", json_of(description.signals)},
+            {"faults", json_of(description.faults)}, {"actions", json_of(description.actions)}};
 }
 
 std::string to_json_text(const Description& description) { return to_json(description).dump(2) + "\n"; }

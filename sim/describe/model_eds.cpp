@@ -10,7 +10,7 @@ namespace canrig::sim {
 std::string model_eds(const std::string& name) {
     const models::Place place = models::place_named("canrig");
     const models::Model& model = find_model(name, place);
-    Network network{1'000'000, 0};
+    Network network;
     models::Fields defaults;
     const std::unique_ptr<models::Part> part = model.make({network.world(), name, defaults});
     const auto* node = dynamic_cast<const models::CanopenNode*>(part.get());

@@ -46,8 +46,15 @@ const Model& find_model(const std::string& name, const Place& place) {
     throw InputError{place, unknown_name("model", name, names)};
 }
 
-Network::Network(std::uint32_t bitrate, std::uint64_t seed)
-    : bus_{kernel_, bitrate}, world_{kernel_, bus_, events_, seed} {}
+Network::Network() : bus_{kernel_, 1'000'000}, world_{kernel_, bus_, events_} {}
+
+Network::Network(const BusSettings& bus, std::uint64_t seed)
+    : bus_{kernel_, bus.bitrate, bus.cable}, world_{kernel_, bus_, events_, seed} {
+    const Value nothing;
+    Fields none{nothing, "bus"};
+    const Model& model = find_model("bus", {});
+    models_[world_.parts.emplace_back(model.make({world_, "bus", none})).get()] = &model;
+}
 
 void Network::add(const Value& section, Model::Section kind) {
     const Value& parts = section.map(kind == Model::Section::nodes ? "nodes" : "plant");
@@ -56,10 +63,10 @@ void Network::add(const Value& section, Model::Section kind) {
 
 void Network::add_part(const Value& name, const Value& settings, Model::Section kind) {
     check_identifier(name);
-    if (name.text == "bus" || world_.find(name.text) != nullptr) {
+    if (world_.find(name.text) != nullptr) {
         throw InputError{name.place, fmt::format("the name '{}' is already taken", name.text)};
     }
-    if (world_.parts.size() == most_parts)
+    if (world_.parts.size() > most_parts)
         throw InputError{name.place, fmt::format("part limit: more than {}", most_parts)};
 
     Fields parameters{settings, name.text};
@@ -69,8 +76,8 @@ void Network::add_part(const Value& name, const Value& settings, Model::Section 
     }
     const Model& model = find_model(model_name, parameters.place("model"));
     if (model.section != kind) {
-        throw InputError{parameters.place("model"), fmt::format("a {} belongs under '{}'", model.name,
-                                                                kind == Model::Section::nodes ? "plant" : "nodes")};
+        throw InputError{parameters.place("model"),
+                         fmt::format("a {} belongs under '{}'", model.name, to_string(model.section))};
     }
     const Part& part = *world_.parts.emplace_back(model.make({world_, name.text, parameters}));
     models_[&part] = &model;
@@ -81,6 +88,11 @@ void Network::add_part(const Value& name, const Value& settings, Model::Section 
 }
 
 const Signal& Network::signal(const std::string& name, const Place& place) const {
+    const std::size_t dot = name.find('.');
+    if (Part* part = world_.find(name.substr(0, dot)); part != nullptr && dot != std::string::npos) {
+        const std::string own = name.substr(dot + 1);
+        if (std::ranges::count(part->signals(), own, &Signal::name) == 0) part->make_signal(own);
+    }
     return find_item(world_, &Part::signals, "signal", name, place);
 }
 

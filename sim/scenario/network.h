@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "bus/can/bus.h"
+#include "models/bus/bus_part.h"
 #include "models/part/catalogue.h"
 #include "sim/scenario/event_hub.h"
 
@@ -14,7 +15,9 @@ namespace canrig::sim {
 /// The bus and the parts of one run, and the way to them by name. Look-ups throw InputError, with the nearest name.
 class Network {
 public:
-    Network(std::uint32_t bitrate, std::uint64_t seed);
+    /// Without `bus` it is an ideal wire at 1 Mbit/s.
+    Network();
+    Network(const models::BusSettings& bus, std::uint64_t seed);
 
     /// Makes the parts of `nodes` or of `plant`.
     void add(const models::Value& section, models::Model::Section kind);

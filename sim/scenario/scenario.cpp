@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "models/bus/advice.h"
 #include "sim/scenario/stored_state.h"
 #include "sim/scenario/yaml_reader.h"
 
@@ -26,11 +27,11 @@ void check_version(const Value& root) {
                                                  version->text, format_version)};
 }
 
-std::uint32_t read_bitrate(const Value& bus) {
+BusSettings read_bus(const Value& bus) {
     Fields fields{bus, "bus"};
-    const std::uint32_t bitrate = fields.need("bitrate", "such as 500k or 1M", Bitrate{});
+    const BusSettings settings{fields};
     fields.finish();
-    return bitrate;
+    return settings;
 }
 
 std::vector<Expression> read_expressions(const Value& list, std::string_view label, Expression::Use use, Stage& stage) {
@@ -106,7 +107,7 @@ Scenario load_scenario(const std::string& path, const Overrides& overrides) {
     const std::vector<std::string> bridges = add_bridge_nodes(nodes, overrides.bridges);
     if (nodes.keys.empty()) throw InputError{nodes.place, "nodes: a bus needs at least one"};
 
-    scenario.stage = std::make_unique<Stage>(read_bitrate(bus), overrides.seed.value_or(seed), resolution);
+    scenario.stage = std::make_unique<Stage>(read_bus(bus), overrides.seed.value_or(seed), resolution);
     Stage& stage = *scenario.stage;
     stage.network.world().folder = std::filesystem::path{path}.parent_path() / folder;
     stage.network.add(nodes, Model::Section::nodes);
@@ -114,6 +115,7 @@ Scenario load_scenario(const std::string& path, const Overrides& overrides) {
     state.map("state");
     if (!overrides.state_folder.empty()) read_state_folder(overrides.state_folder, stage.network, state);
     link_parts(stage.network, state);
+    advise_on_network(stage.network.world(), bus.place);
     for (const std::string& name : bridges)
         scenario.bridges.push_back(dynamic_cast<StandIn*>(stage.network.world().find(name)));
     for (std::size_t i = 0; i < connect.map("connect").keys.size(); ++i) {

@@ -3,7 +3,6 @@
 #include <deque>
 #include <memory>
 #include <optional>
-#include <stdexcept>
 
 #include "sim/steps/step.h"
 
@@ -102,17 +101,9 @@ Task await_frame(std::shared_ptr<FrameExpectation> self) {
 }
 
 Step expect_frame(const Value& source, bool wanted, const Window& window, Stage& stage) {
-    const std::string_view key = wanted ? "frame" : "no_frame";
-    std::shared_ptr<FrameExpectation> self;
-    try {
-        self = std::make_shared<FrameExpectation>(
-            FrameExpectation{stage, can::FramePattern{source.scalar(key)}, source.text, wanted,
-                             wanted ? window.within : window.hold, window.measure});
-    } catch (const std::invalid_argument& error) {
-        throw InputError{source.place,
-                         fmt::format("{}: '{}' is not a pattern such as 590#4B416000XXXXXXXX or \"710\": {}", key,
-                                     source.text, error.what())};
-    }
+    const auto self = std::make_shared<FrameExpectation>(
+        FrameExpectation{stage, Pattern::read(source, wanted ? "frame" : "no_frame"), source.text, wanted,
+                         wanted ? window.within : window.hold, window.measure});
     Step step{[self] { return await_frame(self); }, true};
     if (!self->span) step.prepare = [self] { self->begin(); };
     return step;

@@ -20,7 +20,7 @@ std::string to_string(const Measure& measure);
 
 /// What steps act on
 struct Stage {
-    Stage(std::uint32_t bitrate, std::uint64_t seed, Time tick) : network{bitrate, seed}, resolution{tick} {}
+    Stage(const models::BusSettings& bus, std::uint64_t seed, Time tick) : network{bus, seed}, resolution{tick} {}
 
     Time now() { return network.kernel().now(); }
     /// The next instant at which conditions are judged

@@ -40,7 +40,7 @@ def test_ten_lines_of_python_spin_a_wheel(live):
 
 
 def test_parts_and_dictionaries(live):
-    plc, wheel = live.ask("parts")["parts"]
+    _, plc, wheel = live.ask("parts")["parts"]
     assert (wheel["name"], wheel["model"], wheel["node_id"]) == ("wheel", "swd", 16)
     assert "status" in [signal["name"] for signal in plc["signals"]]
     assert live.ask("dictionary", node="wheel", object="1018:01")["entries"] == [

@@ -52,7 +52,7 @@ steps:
 """ * 36
 
 
-def test_can_utils_talk_to_the_twin_and_get_a_drivers_error_frames(canrig, root, tmp_path):
+def test_field_case_8_can_utils_talk_to_the_twin_and_get_a_drivers_error_frames(canrig, root, tmp_path):
     (tmp_path / "wheel.yaml").write_text(WHEEL)
     (tmp_path / "errors.yaml").write_text(ERRORS)
     subprocess.run([root / "tests/with-vcan", "bash", "-c", SCRIPT, "script", canrig.program], cwd=tmp_path)

@@ -19,7 +19,7 @@ TEST_CASE("a frame is acknowledged, received by all others, and complete after i
 
 TEST_CASE("a node joins the bus only after eleven recessive bits") {
     TestWire bus{2};
-    bus[0].controller.send(parse_frame("001#"), 0s);
+    bus[0].controller.send({parse_frame("001#")}, 0s);
     bus.run(1ms);
     CHECK(bus[0].sent_at == std::vector{(11 + stuffed_bits("001#") + 10) * Time{1us}});
 }
@@ -122,9 +122,9 @@ TEST_CASE("a bit is read at the sample point") {
     TestWire bus;
     bus.add(0, {}, BitTiming::of(1'000'000, sample_point));
     bus.run_to(TestWire::origin);
-    bus.wire.force_input(0, Level::dominant);
+    bus.clamp(0, Level::dominant, 1);
     bus.run(800ns);
-    bus.wire.force_input(0, std::nullopt);
+    bus.clamp(0, Level::dominant, -1);
     bus.run(1ms);
     // Taken for a start of frame, the pulse ends in a stuff error.
     CHECK(bus[0].errors.size() == (sample_point < 0.8 ? 1 : 0));

@@ -47,7 +47,7 @@ public:
 
     bool send(std::size_t node, const std::string& frame) {
         if (wire.now() < origin) run_to(origin);
-        return nodes_.at(node).controller.send(parse_frame(frame), wire.now());
+        return nodes_.at(node).controller.send({parse_frame(frame)}, wire.now());
     }
 
     void run_to(Time time) {
@@ -56,12 +56,21 @@ public:
     void run(Time span) { run_to(wire.now() + span); }
     static Time bit(int number) { return origin + number * Time{1us}; }
 
+    void clamp(std::size_t node, Level level, int by) {
+        wire.receiver_clamp(node).count(level) += by;
+        wire.settle();
+    }
+    void plug(std::size_t node, bool connected) {
+        wire.cable().set_connected(node, connected);
+        wire.settle();
+    }
+
     /// Makes these nodes see `level` during `count` bits from `first`.
     void force(const std::vector<std::size_t>& victims, Level level, int first, int count = 1) {
         run_to(bit(first));
-        for (const std::size_t node : victims) wire.force_input(node, level);
+        for (const std::size_t node : victims) clamp(node, level, 1);
         run_to(bit(first + count));
-        for (const std::size_t node : victims) wire.force_input(node, std::nullopt);
+        for (const std::size_t node : victims) clamp(node, level, -1);
     }
 
     /// What the first node saw in the middle of each bit, as '0' and '1'

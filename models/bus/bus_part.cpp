@@ -1,0 +1,98 @@
+#include "models/bus/bus_part.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "bus/can/port.h"
+
+namespace canrig::models {
+namespace {
+
+constexpr std::string_view latency_prefix = "latency_";
+
+}  // namespace
+
+BusSettings::BusSettings(Fields& parameters) : bitrate{parameters.need("bitrate", "Such as 500k or 1M", Bitrate{})} {
+    cable.length = parameters.maybe("length", "Of the cable. Without it the wire is ideal", Number{"m", 0.01, 100'000});
+    cable.per_metre =
+        parameters.get("delay_per_metre", "Of an edge along the cable", Duration{0s, 1us}, cable.per_metre);
+    cable.loop_delay =
+        parameters.get("loop_delay", "Through a transceiver, there and back", Duration{0s, 1ms}, cable.loop_delay);
+    const std::size_t ends = parameters.get("terminators", "The ends at which the cable has one",
+                                            Choice{{"none", "start", "end", "both"}}, 3);
+    cable.terminated = {(ends & 1U) != 0, (ends & 2U) != 0};
+    for (const std::string_view key : {"delay_per_metre", "loop_delay", "terminators"}) {
+        if (cable.length || !parameters.has(key)) continue;
+        throw InputError{parameters.place(key), fmt::format("{} needs 'length', without which the wire is ideal", key)};
+    }
+}
+
+BusPart::BusPart(const Setup& setup) : Part{setup}, noise_{*this}, corruptions_{*this} {
+    if (setup.parameters.describing()) const BusSettings described{setup.parameters};
+    const can::Traffic& traffic = world().bus.traffic();
+    add_signal("load", "%", "Share of the last 100 ms that completed frames took",
+               [this, &traffic] { return 100 * traffic.load(now()); });
+    add_signal("frames", "", "Frames completed", [&traffic] { return static_cast<double>(traffic.frames()); });
+    add_signal("error_frames", "", "Error frames", [&traffic] { return static_cast<double>(traffic.error_frames()); });
+    add_signal("lost_arbitrations", "", "By all nodes", [this] {
+        std::uint64_t sum = 0;
+        for (can::Port* port : world().bus.ports()) sum += port->status().statistics().lost_arbitrations;
+        return static_cast<double>(sum);
+    });
+    BusPart::make_signal("latency_080");
+    declare_faults();
+}
+
+const Signal* BusPart::make_signal(const std::string& name) {
+    if (!name.starts_with(latency_prefix)) return nullptr;
+    can::Frame frame;
+    try {
+        frame = can::parse_frame(name.substr(latency_prefix.size()) + "#");
+    } catch (const std::invalid_argument&) {
+        return nullptr;
+    }
+    add_signal(name, "s", "Worst time from the queue to the last bit. Any identifier can stand in the name",
+               [this, frame] { return to_seconds(world().bus.traffic().worst_latency(frame.id, frame.extended)); });
+    return &signals().back();
+}
+
+Injection BusPart::on_wire(const std::function<void(can::Wire&, bool)>& change) {
+    const auto apply = [this, change](bool begins) {
+        world().bus.modify([&](can::Wire& wire) { change(wire, begins); });
+    };
+    return {[apply] { apply(true); }, [apply] { apply(false); }};
+}
+
+void BusPart::declare_faults() {
+    const auto clamp = [this](can::Level level) {
+        return [this, level](Fields&) {
+            return on_wire([level](can::Wire& wire, bool begins) { wire.clamp().count(level) += begins ? 1 : -1; });
+        };
+    };
+    add_fault({"short", "Shorts the two lines, so that no dominant level is possible", clamp(can::Level::recessive)});
+    add_fault({"stuck_dominant", "Holds the bus dominant", clamp(can::Level::dominant)});
+    add_fault({"cut", "Cuts the cable into two live segments", [this](Fields& fields) {
+                   const double length = world().bus.cable().data().length.value_or(100'000);
+                   const double position =
+                       fields.need("position", "Along the cable. A node that stands there is beyond the cut",
+                                   Number{"m", 0, length});
+                   return on_wire([position](can::Wire& wire, bool begins) { wire.cable().set_cut(position, begins); });
+               }});
+    add_fault(
+        {"terminator_lost", "Takes the terminator from one end, whether the cable's or a node's",
+         [this](Fields& fields) {
+             const auto end = static_cast<can::CableEnd>(fields.get("side", "Which end", Choice{{"start", "end"}}, 1));
+             if (!fields.describing() && world().bus.cable().ideal()) {
+                 throw InputError{fields.place(), "an ideal wire has no terminator to lose; give the bus a 'length'"};
+             }
+             return on_wire([end](can::Wire& wire, bool begins) { wire.cable().set_terminator_lost(end, begins); });
+         }});
+    add_fault({"noise", "Inverts the level for a bit time, at random while the bus is busy",
+               [this](Fields& fields) { return noise_.bind(fields); }});
+    add_fault({"corrupt", "Inverts one bit of the next transmissions of a frame",
+               [this](Fields& fields) { return corruptions_.bind(fields); }});
+}
+
+}  // namespace canrig::models

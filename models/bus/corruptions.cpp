@@ -1,0 +1,85 @@
+#include "models/bus/corruptions.h"
+
+#include <array>
+#include <limits>
+
+#include "models/bus/victim.h"
+
+namespace canrig::models {
+namespace {
+
+using can::Field;
+
+struct FieldName {
+    std::string_view name;
+    Field field;
+    int bits;
+};
+
+constexpr std::array<FieldName, 11> field_names{{
+    {"id", Field::base_id, 29},
+    {"rtr", Field::rtr, 1},
+    {"ide", Field::ide, 1},
+    {"r0", Field::r0, 1},
+    {"dlc", Field::dlc, 4},
+    {"data", Field::data, 64},
+    {"crc", Field::crc, 15},
+    {"crc_delimiter", Field::crc_delimiter, 1},
+    {"ack", Field::ack_slot, 1},
+    {"ack_delimiter", Field::ack_delimiter, 1},
+    {"eof", Field::end_of_frame, 7},
+}};
+
+/// As the user counts: one identifier, and one RTR bit whatever the format
+can::BitPosition as_named(const can::Frame& frame, can::BitPosition position) {
+    if (position.field == Field::extended_id) return {Field::base_id, 11 + position.bit};
+    if (position.field == Field::rtr_or_srr && !frame.extended) return {Field::rtr, 0};
+    return position;
+}
+
+}  // namespace
+
+Injection Corruptions::bind(Fields& fields) {
+    Choice names;
+    for (const FieldName& entry : field_names) names.names.emplace_back(entry.name);
+    const auto pattern = fields.need("frame", "Its identifier, or a pattern", Pattern{});
+    const FieldName& field = field_names.at(fields.get("field", "Where", names, 5));
+    const auto bit = fields.get("bit", "Within the field, from 0, without stuff bits", Integer{0, field.bits - 1}, 0);
+    const auto count =
+        fields.maybe("count", "Transmissions that are hit. The default is all", Integer{1, 1'000'000'000});
+    const std::optional<std::size_t> victim = read_victim(fields, bus_.world().bus);
+
+    const Corruption corruption{
+        ++bound_, pattern, field.field, static_cast<int>(bit), count.value_or(std::numeric_limits<std::int64_t>::max()),
+        victim};
+    return {[this, corruption] {
+                active_.push_back(corruption);
+                follow_list();
+            },
+            [this, number = corruption.number] {
+                active_.remove_if([number](const Corruption& item) { return item.number == number; });
+                follow_list();
+            }};
+}
+
+void Corruptions::follow_list() {
+    bus_.world().bus.modify([this](can::Wire& wire) {
+        if (active_.empty()) return wire.set_bit_hook({});
+        wire.set_bit_hook([this, &wire](std::size_t tap, const can::Frame& frame, can::BitPosition position) {
+            on_bit(wire, tap, frame, as_named(frame, position));
+        });
+    });
+}
+
+void Corruptions::on_bit(can::Wire& wire, std::size_t tap, const can::Frame& frame, can::BitPosition position) {
+    for (Corruption& item : active_) {
+        if (item.field != position.field || item.bit != position.bit || !item.pattern.matches(frame)) continue;
+        if (item.left == 0 || wire.now() < item.busy_until || !wire.cable().connected(tap)) continue;
+        const Time bit_time = bus_.world().bus.bit_time();
+        --item.left;
+        item.busy_until = wire.now() + bit_time;
+        wire.invert(tap, item.victim, bit_time);
+    }
+}
+
+}  // namespace canrig::models

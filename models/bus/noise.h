@@ -1,0 +1,40 @@
+#pragma once
+
+#include <list>
+#include <optional>
+
+#include "bus/core/random.h"
+#include "models/part/part.h"
+
+namespace canrig::models {
+
+/// The fault bus.noise. Each bit time is hit with the same probability, so the gaps between hits are drawn directly.
+class Noise {
+public:
+    explicit Noise(Part& bus);
+
+    Injection bind(Fields& fields);
+
+private:
+    struct Source {
+        int number;
+        double rate;
+        std::optional<std::size_t> victim;
+        Time burst;  ///< `never` if it is steady
+        Time every;
+        RandomStream random;
+        Time start{};
+        double bits = 0;  ///< Of noisy time, up to the next hit
+        Time next = never;
+    };
+
+    void draw(Source& source) const;
+    void strike();
+
+    Part& bus_;
+    int bound_ = 0;
+    std::list<Source> sources_;
+    Process process_;
+};
+
+}  // namespace canrig::models

@@ -1,0 +1,108 @@
+#include "models/part/frame_faults.h"
+
+#include <fmt/core.h>
+
+#include <limits>
+#include <utility>
+
+#include "bus/can/bus.h"
+#include "models/part/object_value.h"
+
+namespace canrig::models {
+namespace {
+
+/// Shorter than any frame, so that a babbler always has one waiting
+constexpr int babble_bits = 40;
+
+std::uint64_t read_mask(Fields& fields) {
+    const Value text =
+        fields.need("mask", "The bits of the data to invert, in hex from its first byte", Structure{"hex digits"});
+    if (!fields.has("mask")) return 0;
+    const canopen::Bytes bytes = encode(text, canopen::DataType::domain, "mask");
+    if (bytes.size() > can::max_data_size) throw InputError{text.place, "mask: a frame has at most eight data bytes"};
+    return canopen::bits_of(canopen::DataType::uint64, bytes);
+}
+
+}  // namespace
+
+FrameFaults::FrameFaults(Part& node, Outlet outlet)
+    : node_{node},
+      outlet_{std::move(outlet)},
+      process_{node.world().kernel, node.name(), "frame_faults", [this] { release(); }} {
+    node.add_fault({"drop", "Loses its frames before they reach its controller",
+                    [this](Fields& fields) { return bind_rule(fields, {"dropped", 0}); }});
+    node.add_fault({"delay", "Holds its frames back before they reach its controller", [this](Fields& fields) {
+                        return bind_rule(fields, {"delayed", 1, fields.need("by", "For how long", Duration{})});
+                    }});
+    node.add_fault({"repeat", "Hands its frames to its controller more than once", [this](Fields& fields) {
+                        return bind_rule(fields, {"repeated", 1 + static_cast<int>(fields.get("times", "Extra copies",
+                                                                                              Integer{1, 1000}, 1))});
+                    }});
+    node.add_fault({"alter", "Changes the data of its frames before they get their CRC",
+                    [this](Fields& fields) { return bind_rule(fields, {"altered", 1, {}, read_mask(fields)}); }});
+    node.add_fault(
+        {"babble", "Has it send a frame over and over", [this](Fields& fields) { return bind_babbler(fields); }});
+}
+
+Injection FrameFaults::bind_rule(Fields& fields, const Effect& effect) {
+    const auto pattern = fields.maybe("frame", "Only frames with this identifier or pattern", Pattern{});
+    const double probability = fields.get("probability", "For each of them", Number{"", 0, 1}, 1);
+    const auto count = fields.maybe("count", "Frames that are hit. The default is all", Integer{1, 1'000'000'000});
+    const int number = ++bound_;
+    const auto begin = [=, this] {
+        const RandomStream random{node_.world().seed,
+                                  fmt::format("{}.{}.{}", node_.name(), effect.verb, node_.now().count())};
+        rules_.push_back(
+            {number, effect, pattern, probability, count.value_or(std::numeric_limits<std::int64_t>::max()), random});
+    };
+    return {begin, [this, number] { rules_.remove_if([number](const Rule& rule) { return rule.number == number; }); }};
+}
+
+Injection FrameFaults::bind_babbler(Fields& fields) {
+    const can::Frame frame =
+        fields.maybe("frame", "The default is 001#, which nearly always wins", CanFrame{}).value_or(can::make_frame(1));
+    const Time every = fields.maybe("every", "Its period. The default is back to back", Duration{1us})
+                           .value_or(babble_bits * node_.world().bus.bit_time());
+    const int number = ++bound_;
+    const auto begin = [=, this] {
+        babblers_.push_back({number, frame, every, node_.now()});
+        release();
+    };
+    return {begin,
+            [this, number] { babblers_.remove_if([number](const Babbler& item) { return item.number == number; }); }};
+}
+
+void FrameFaults::meddle(can::Outgoing item) {
+    int copies = 1;
+    Time delay{};
+    for (Rule& rule : rules_) {
+        if (copies == 0 || rule.left == 0 || (rule.pattern && !rule.pattern->matches(item.frame))) continue;
+        if (rule.random.uniform(0, 1) >= rule.probability) continue;
+        --rule.left;
+        node_.report()("frame_fault", fmt::format("{} is {}", to_string(item.frame), rule.effect.verb));
+        copies = std::min(copies * rule.effect.copies, 10'000);
+        delay = std::min(delay + rule.effect.delay, longest_run);
+        can::Frame& frame = item.frame;
+        frame.put_number(0, frame.size(), frame.number(0, frame.size()) ^ rule.effect.inverted_bits);
+    }
+    if (copies > 1) item.queueing = can::Queueing::each;
+    while (copies-- > 0) delayed_.emplace(node_.now() + delay, item);
+    release();
+}
+
+void FrameFaults::release() {
+    const Time now = node_.now();
+    for (; !delayed_.empty() && delayed_.begin()->first <= now; delayed_.erase(delayed_.begin()))
+        outlet_(delayed_.begin()->second);
+    Time next = delayed_.empty() ? never : delayed_.begin()->first;
+    for (Babbler& babbler : babblers_) {
+        if (babbler.next <= now) {
+            outlet_({.frame = babbler.frame, .queueing = can::Queueing::babbled});
+            babbler.next += babbler.every;
+        }
+        next = std::min(next, babbler.next);
+    }
+    process_.wake_at(next);
+}
+
+}  // namespace canrig::models
