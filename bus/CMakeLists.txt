@@ -14,6 +14,7 @@ add_library(canrig_bus STATIC
     can/cable.cpp
     can/controller.cpp
     can/frame.cpp
+    can/leap.cpp
     can/port.cpp
     can/protocol_engine.cpp
     can/queues.cpp

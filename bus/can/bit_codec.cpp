@@ -1,5 +1,7 @@
 #include "bus/can/bit_codec.h"
 
+#include <algorithm>
+
 namespace canrig::can {
 
 std::string_view to_string(Field field) {
@@ -55,6 +57,16 @@ EncodedFrame::EncodedFrame(const Frame& frame) {
     for (const std::uint8_t byte : frame.payload()) put(byte, 8);
     crc_ = crc.value();
     put(crc_, 15);
+}
+
+FrameDecoder FrameDecoder::after(const Frame& frame) {
+    FrameDecoder decoder;
+    decoder.frame_ = frame;
+    std::ranges::fill(std::span{decoder.frame_.data}.subspan(frame.size()), 0);  // What is not on the wire
+    decoder.field_ = Field::crc;
+    decoder.bits_left_ = 0;
+    decoder.crc_matches_ = true;
+    return decoder;
 }
 
 FrameDecoder::Progress FrameDecoder::push(Level level) {

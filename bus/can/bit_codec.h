@@ -54,6 +54,7 @@ public:
         value_ = ((value_ << 1) & 0x7FFFU) ^ (feedback ? polynomial : 0);
     }
     unsigned value() const { return value_; }
+    bool operator==(const Crc15&) const = default;
 
 private:
     unsigned value_ = 0;
@@ -68,6 +69,7 @@ public:
     }
     bool stuff_due() const { return count_ == 5; }
     Level stuff_level() const { return last_ == Level::dominant ? Level::recessive : Level::dominant; }
+    bool operator==(const RunLength&) const = default;
 
 private:
     Level last_ = Level::recessive;
@@ -96,6 +98,9 @@ class FrameDecoder {
 public:
     enum class Progress : std::uint8_t { more, stuff_error, complete };
 
+    /// As it stands after the CRC sequence of this frame
+    static FrameDecoder after(const Frame& frame);
+
     Progress push(Level level);
 
     /// The field of the next bit that is not a stuff bit.
@@ -108,6 +113,7 @@ public:
     std::optional<Frame> identified() const;
     const Frame& frame() const { return frame_; }
     bool crc_matches() const { return crc_matches_; }
+    bool operator==(const FrameDecoder&) const = default;
 
 private:
     void end_field();

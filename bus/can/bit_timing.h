@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "bus/can/oscillator.h"
 #include "bus/core/time.h"
@@ -37,6 +38,11 @@ public:
     /// Skips the bits that have begun before `now`, during which the controller slept.
     void catch_up(Time now);
     void next_bit() { start_ += timing_.quanta; }
+    void skip_bits(int count) { start_ += std::int64_t{count} * timing_.quanta; }
+    /// Its bits take exactly this long, unless its oscillator has an error
+    std::optional<Time> exact_bit_time() const {
+        return oscillator_->error_ppm() == 0 ? std::optional{timing_.bit_time()} : std::nullopt;
+    }
 
     /// The quantum that holds the edge becomes the synchronisation segment.
     void synchronise_hard(Time edge) { start_ = quantum_at(edge); }

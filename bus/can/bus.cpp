@@ -60,13 +60,18 @@ void Bus::catch_up() {
 
 void Bus::modify(const std::function<void(Wire&)>& change) {
     catch_up();
+    wire_.retrace();
     change(wire_);
     wire_.settle();
     process_.wake_at(std::min(process_.due(), wire_.deadline()));
 }
 
+void Bus::add_probe(WireProbe& probe) {
+    modify([&](Wire& wire) { wire.add_probe(probe); });
+}
+
 void Bus::reschedule(const Controller& changed) {
-    if (changed.deadline() < process_.due()) process_.wake_at(changed.deadline());
+    if (!wire_.leaping() && changed.deadline() < process_.due()) process_.wake_at(changed.deadline());
 }
 
 }  // namespace canrig::can

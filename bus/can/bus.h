@@ -30,6 +30,7 @@ public:
     Time bit_time() const { return bit_time_; }
     const Cable& cable() const { return wire_.cable(); }
     const Traffic& traffic() const { return traffic_; }
+    void set_fidelity(Fidelity fidelity) { wire_.set_fidelity(fidelity); }
     /// Changes the wire, or a controller on it, at the present instant.
     void modify(const std::function<void(Wire&)>& change);
     /// In the order of the wire's taps
@@ -37,7 +38,7 @@ public:
 
     void add_observer(TrafficObserver& observer) { observers_.push_back(&observer); }
     void remove_observer(TrafficObserver& observer) { std::erase(observers_, &observer); }
-    void add_probe(WireProbe& probe) { wire_.add_probe(probe); }
+    void add_probe(WireProbe& probe);
     void remove_probe(WireProbe& probe) { wire_.remove_probe(probe); }
 
 private:

@@ -70,6 +70,13 @@ void Controller::on_falling_edge(Time time) {
     if (acts_at_ != never) acts_at_ = std::max(time, clock_.bit_start());
 }
 
+void Controller::skip_bits(int count, Level last_sampled) {
+    clock_.skip_bits(count);
+    output_ = Level::recessive;
+    may_synchronise_ = last_sampled == Level::recessive;
+    plan_bit();
+}
+
 void Controller::plan_bit() {
     samples_at_ = clock_.sample_point();
     bit_ends_at_ = clock_.bit_end();

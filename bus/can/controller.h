@@ -42,6 +42,11 @@ public:
     void on_falling_edge(Time time);
     Level output() const { return output_; }
 
+    // For a leap
+    const BitClock& clock() const { return clock_; }
+    /// Moves on by whole bits, to the start of a recessive one. The engine has been moved already.
+    void skip_bits(int count, Level last_sampled);
+
 private:
     void sample(Level level);
     void plan_bit();

@@ -6,8 +6,6 @@ namespace canrig::can {
 namespace {
 
 constexpr int bus_idle_bits = 11;
-constexpr int end_of_frame_bits = 7;
-constexpr int trailer_bits = 3 + end_of_frame_bits;  // From the CRC delimiter on
 constexpr int intermission_bits = 3;
 constexpr int suspend_bits = 8;
 constexpr int flag_bits = 6;
@@ -217,7 +215,10 @@ void ProtocolEngine::on_end_of_frame(Level level) {
     if (!transmitter_ && count_ == end_of_frame_bits - 1) accept_frame();
     if (!last) return;
     enter(State::intermission);
-    if (!transmitter_) return;
+    if (transmitter_) complete_own_frame();
+}
+
+void ProtocolEngine::complete_own_frame() {
     transmit_queue_.finish();
     ++statistics_.sent;
     reports_.emplace_back(Sent{own_, static_cast<int>(own_bits_.bits().size()) + trailer_bits});
@@ -232,6 +233,19 @@ void ProtocolEngine::accept_frame() {
     } else {
         reports_.emplace_back(Overrun{decoder_.frame()});
     }
+}
+
+void ProtocolEngine::skip_to_crc_delimiter(const FrameDecoder& complete) {
+    decoder_ = complete;
+    enter(State::crc_delimiter);
+}
+
+void ProtocolEngine::skip_to_intermission(const FrameDecoder& complete) {
+    decoder_ = complete;
+    enter(State::intermission);
+    if (transmitter_) return complete_own_frame();
+    counters_.credit_receiver();
+    accept_frame();
 }
 
 // Error and overload frames

@@ -26,6 +26,9 @@ struct Statistics {
     std::uint64_t lost_arbitrations = 0;
 };
 
+inline constexpr int end_of_frame_bits = 7;
+inline constexpr int trailer_bits = 3 + end_of_frame_bits;  ///< From the CRC delimiter on
+
 /// The medium access layer of ISO 11898-1, which knows bits but no time: it is given each sampled bit, and says what
 /// to drive during the next.
 class ProtocolEngine {
@@ -52,6 +55,19 @@ public:
     /// While it transmits: the bit that output() belongs to, unless that is a stuff bit
     std::optional<BitPosition> own_bit() const;
     const Frame& own_frame() const { return own_.frame; }
+
+    // For a leap over the rest of an undisturbed frame
+    bool transmitter() const { return transmitter_; }
+    /// It is before the CRC delimiter, and a good rest of the frame would give it nothing to report before the end.
+    bool may_leap() const {
+        return state_ == State::stuffed_part &&
+               (transmitter_ || (reported_state_ == ErrorState::active && receive_queue_.has_room()));
+    }
+    const FrameDecoder& decoder() const { return decoder_; }
+    /// What a transmitter has still to send before the CRC delimiter, from output() on
+    std::span<const Level> bits_to_come() const { return own_bits_.bits().subspan(static_cast<std::size_t>(count_)); }
+    void skip_to_crc_delimiter(const FrameDecoder& complete);
+    void skip_to_intermission(const FrameDecoder& complete);
 
     bool idle() const { return state_ == State::idle; }
     /// Off, or bus-off for good.
@@ -115,6 +131,7 @@ private:
     /// False if the bit has ended the frame with an error.
     bool monitor_own_bit(Level level);
     void accept_frame();
+    void complete_own_frame();
     void signal_error(ErrorKind kind, Field field);
     void signal_error(ErrorKind kind, Field field, int points);
     void signal_overload(Field field);

@@ -51,7 +51,7 @@ void TransmitQueue::clear() {
 }
 
 bool ReceiveQueue::push(const Frame& frame) {
-    if (frames_.size() >= capacity_) {
+    if (!has_room()) {
         ++overruns_;
         return false;
     }

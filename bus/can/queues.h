@@ -72,6 +72,7 @@ public:
     std::optional<Frame> pop();
     void clear() { frames_.clear(); }
 
+    bool has_room() const { return frames_.size() < capacity_; }
     std::uint64_t overruns() const { return overruns_; }
 
 private:

@@ -7,6 +7,7 @@ namespace canrig::can {
 
 std::size_t Wire::attach(Controller& controller) {
     taps_.push_back({.controller = &controller});
+    controllers_.push_back(&controller);
     cable_.add_tap();
     if (!cable_.ideal()) {
         heard_.emplace_back();
@@ -22,6 +23,7 @@ Time Wire::controller_deadline() const {
 }
 
 Time Wire::deadline() const {
+    if (leap_) return leap_->frame_end();
     return std::min(controller_deadline(), arrivals_.empty() ? never : arrivals_.top().time);
 }
 
@@ -29,8 +31,46 @@ bool Wire::quiet() const {
     return std::ranges::all_of(taps_, [](const Tap& tap) { return tap.controller->engine().resting(); });
 }
 
-// Within an instant, controllers sample first, then they drive, and then edges arrive.
 bool Wire::advance(Time limit) {
+    for (;;) {
+        if (!leap_ && step(limit, fidelity_ == Fidelity::automatic && cable_.ideal())) return true;
+        if (!leap_) return false;
+        if (limit < leap_->crc_end()) {
+            now_ = limit;
+            return false;
+        }
+        if (limit >= leap_->frame_end()) {
+            leap_->land_at_frame_end(controllers_);
+            end_leap(leap_->frame_end());
+            return true;
+        }
+        leap_->land_at_crc_end(controllers_);
+        end_leap(leap_->crc_end());
+    }
+}
+
+void Wire::retrace() {
+    if (!leap_) return;
+    leap_.reset();
+    step(now_, false);
+}
+
+bool Wire::undisturbed() const {
+    if (cable_.segments() > 1 || clamp_.any() || !arrivals_.empty() || bit_hook_ || !probes_.empty()) return false;
+    return std::ranges::none_of(taps_, [](const Tap& tap) { return tap.driver.any() || tap.receiver.any(); });
+}
+
+void Wire::end_leap(Time time) {
+    leap_.reset();
+    now_ = time;
+    for (Tap& tap : taps_) {
+        tap.output = tap.driven = tap.input = Level::recessive;
+        tap.drivers_heard = 0;
+    }
+}
+
+// Within an instant, controllers sample first, then they drive, and then edges arrive.
+bool Wire::step(Time limit, bool may_leap) {
     for (;;) {
         Time next = controller_deadline();
         while (!arrivals_.empty() && arrivals_.top().time < next && arrivals_.top().time <= limit) {
@@ -46,6 +86,11 @@ bool Wire::advance(Time limit) {
         now_ = std::min(next, limit);
         const bool attention = take_turn();
         if (attention || next > limit) return attention;
+        if (!may_leap) continue;
+        if (const std::optional<Leap> leap = Leap::plan(controllers_, now_); leap && undisturbed()) {
+            leap_ = leap;
+            return false;
+        }
     }
 }
 

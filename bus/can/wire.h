@@ -9,6 +9,7 @@
 
 #include "bus/can/cable.h"
 #include "bus/can/controller.h"
+#include "bus/can/leap.h"
 
 namespace canrig::can {
 
@@ -26,14 +27,18 @@ struct Clamp {
     int recessive = 0;
 
     int& count(Level level) { return level == Level::dominant ? dominant : recessive; }
+    bool any() const { return dominant > 0 || recessive > 0; }
     Level apply(Level level) const {
         if (recessive > 0) return Level::recessive;
         return dominant > 0 ? Level::dominant : level;
     }
 };
 
-/// The levels on a cable. It moves all controllers through time, and needs no kernel. After a change to the cable or a
-/// clamp, or after a controller has been switched, call settle().
+/// Both give the same results. `automatic` leaps over bits whose outcome is certain.
+enum class Fidelity : std::uint8_t { automatic, bit };
+
+/// The levels on a cable. It moves all controllers through time, and needs no kernel. Call retrace() before a change to
+/// the cable, a clamp, the probes or a controller's clock or power, and settle() after it.
 class Wire {
 public:
     /// Is called as a transmitter begins each bit of its frame, other than a stuff bit
@@ -46,11 +51,13 @@ public:
     void add_probe(WireProbe& probe) { probes_.push_back(&probe); }
     void remove_probe(WireProbe& probe) { std::erase(probes_, &probe); }
 
+    void set_fidelity(Fidelity fidelity) { fidelity_ = fidelity; }
+
     /// Runs up to and including `limit`. Stops early, and returns true, at an instant at which a controller has
     /// something for its software.
     bool advance(Time limit);
     Time now() const { return now_; }
-    /// Until then, no level changes and no software is called.
+    /// Until then, no probe and no software is called.
     Time deadline() const;
     /// No controller is busy with a frame, an error or the pause after them.
     bool quiet() const;
@@ -61,6 +68,9 @@ public:
     Clamp& clamp() { return clamp_; }
     Clamp& driver_clamp(std::size_t tap) { return taps_.at(tap).driver; }
     Clamp& receiver_clamp(std::size_t tap) { return taps_.at(tap).receiver; }
+    /// Drops a leap that is under way, and goes over its bits up to the present.
+    void retrace();
+    bool leaping() const { return leap_.has_value(); }
     void settle();
 
     /// Inverts what `victim` sees for `span`, or else what all do. With a `source` that travels as its edges do.
@@ -99,6 +109,10 @@ private:
         }
     };
 
+    /// As advance(), bit by bit. It also stops, and returns false, where a leap begins.
+    bool step(Time limit, bool may_leap);
+    bool undisturbed() const;
+    void end_leap(Time time);
     Time controller_deadline() const;
     /// Lets the controllers sample and act now. True if one wants its software.
     bool take_turn();
@@ -111,12 +125,15 @@ private:
     Cable cable_;
     Clamp clamp_;
     std::vector<Tap> taps_;
+    std::vector<Controller*> controllers_;
     std::vector<std::vector<Heard>> heard_;  ///< By listener, then by driver. Not for an ideal wire.
     std::priority_queue<Arrival, std::vector<Arrival>, std::greater<>> arrivals_;
     std::vector<std::size_t> touched_;
     std::vector<int> drivers_;  ///< In each segment
     std::vector<WireProbe*> probes_;
     BitHook bit_hook_;
+    Fidelity fidelity_ = Fidelity::automatic;
+    std::optional<Leap> leap_;
     std::uint64_t serial_ = 0;
     Time now_{};
 };

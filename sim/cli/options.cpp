@@ -78,6 +78,11 @@ void add_bridge_option(po::options_description& known, Options& options) {
 }
 
 void add_run_options(po::options_description& known, Options& options) {
+    const auto fidelity = [&options](const std::string& text) {
+        options.overrides.fidelity = static_cast<can::Fidelity>(Choice{{"auto", "bit"}}.read(word(text), "--fidelity"));
+    };
+    known.add_options()("fidelity", po::value<std::string>()->value_name("auto|bit")->notifier(fidelity),
+                        "'bit' simulates every bit. The default, 'auto', is faster and gives the same results");
     RecordingPaths& paths = options.recordings;
     add_text_option(known, "log", "FILE", paths.log,
                     "Write the frames: as .asc or .pcapng, or else as candump -l does");

@@ -109,6 +109,7 @@ Scenario load_scenario(const std::string& path, const Overrides& overrides) {
 
     scenario.stage = std::make_unique<Stage>(read_bus(bus), overrides.seed.value_or(seed), resolution);
     Stage& stage = *scenario.stage;
+    stage.network.bus().set_fidelity(overrides.fidelity);
     stage.network.world().folder = std::filesystem::path{path}.parent_path() / folder;
     stage.network.add(nodes, Model::Section::nodes);
     stage.network.add(plant, Model::Section::plant);

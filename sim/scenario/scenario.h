@@ -18,6 +18,7 @@ namespace canrig::sim {
 struct Overrides {
     std::optional<std::uint64_t> seed;
     std::optional<Time> duration;
+    can::Fidelity fidelity = can::Fidelity::automatic;
     Assignments variables;
     std::vector<std::string> bridges;  ///< The node for each --bridge. An empty name takes the next that is free.
     std::string state_folder;

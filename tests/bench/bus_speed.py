@@ -11,7 +11,8 @@ import time
 from pathlib import Path
 
 FRAMES_PER_SECOND = 8000
-CASES = [(8, 1.0), (64, 0.5)]  # Nodes, and simulated seconds
+CASES = [("auto", 8, 30.0), ("auto", 64, 30.0), ("bit", 8, 1.0), ("bit", 64, 0.5)]  # With nodes and simulated seconds
+BASELINE_SECONDS = 1.0
 
 
 def workload(nodes: int, seconds: float) -> str:
@@ -30,19 +31,20 @@ def timed(command: list[str]) -> tuple[float, str]:
     return time.perf_counter() - start, output
 
 
-def measure(canrig: str, floor: str, nodes: int, seconds: float, repeats: int) -> tuple[float, float]:
-    """The best wall times of canrig and of the baseline, which take turns"""
+def measure(canrig: str, floor: str, case: tuple[str, int, float], repeats: int) -> tuple[float, float]:
+    """The best wall time per simulated second of canrig and of the baseline, which take turns"""
+    fidelity, nodes, seconds = case
     ours, baseline = [], []
     with tempfile.TemporaryDirectory() as folder:
         scenario = Path(folder) / "busy.json"
         scenario.write_text(workload(nodes, seconds))
         for _ in range(repeats):
-            wall, output = timed([canrig, "run", str(scenario)])
+            wall, output = timed([canrig, "run", str(scenario), "--fidelity", fidelity])
             counts = re.search(r"(\d+) frames, 0 error frames", output)
             if not counts or int(counts[1]) < FRAMES_PER_SECOND * seconds - 1:
                 raise SystemExit(f"The bus did not carry the workload:\n{output}")
-            ours.append(wall)
-            baseline.append(timed([floor, "clocked", str(nodes), str(seconds)])[0])
+            ours.append(wall / seconds)
+            baseline.append(timed([floor, "clocked", str(nodes), str(BASELINE_SECONDS)])[0] / BASELINE_SECONDS)
     return min(ours), min(baseline)
 
 
@@ -52,10 +54,10 @@ def main() -> None:
     parser.add_argument("--floor", required=True, help="the baseline, which is called as FLOOR clocked NODES SECONDS")
     parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
-    print("nodes  canrig s/s  baseline s/s  ratio")
-    for nodes, seconds in CASES:
-        ours, baseline = measure(arguments.canrig, arguments.floor, nodes, seconds, arguments.repeats)
-        print(f"{nodes:5}  {ours / seconds:10.3f}  {baseline / seconds:12.3f}  {ours / baseline:5.2f}")
+    print("fidelity  nodes  canrig s/s  baseline s/s  ratio")
+    for case in CASES:
+        ours, baseline = measure(arguments.canrig, arguments.floor, case, arguments.repeats)
+        print(f"{case[0]:8}  {case[1]:5}  {ours:10.4f}  {baseline:12.4f}  {ours / baseline:5.3f}")
 
 
 if __name__ == "__main__":

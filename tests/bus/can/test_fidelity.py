@@ -1,0 +1,82 @@
+"""`auto` equals `bit` on random networks. CANRIG_FIDELITY_SEEDS sets how many are tried."""
+
+import json
+import os
+import random
+
+import pytest
+
+SEEDS = int(os.environ.get("CANRIG_FIDELITY_SEEDS", 100))
+LENGTH_US = 100_000
+COUNTERS = ["tec", "rec", "frames_sent", "frames_received", "lost_arbitrations", "rx_overruns", "tx_overflows"]
+
+
+def instant(draw, longest_us):
+    """Whole microseconds fall on the ends of bits, where the order within an instant matters."""
+    return f"{draw.randint(1, longest_us)}us" if draw.random() < 0.6 else f"{draw.randint(1, longest_us * 1000)}ns"
+
+
+def frame(draw):
+    identifier = draw.choice(["181", f"{draw.getrandbits(11):03X}", f"{draw.getrandbits(29):08X}"])
+    data = bytes(draw.choice([0, 255, draw.getrandbits(8)]) for _ in range(draw.randint(0, 8)))
+    return f"{identifier}#{'R' if draw.random() < 0.1 else data.hex()}"
+
+
+def node(draw, drifting):
+    frames = [{"frame": frame(draw), "start": instant(draw, 500), "every": f"{draw.randint(300, 3000)}us",
+               "jitter": draw.choice(["0s", "100us"])} for _ in range(draw.randint(0, 3))]
+    settings = {"model": "raw", "frames": frames, "sample_point": draw.choice([0.875, 0.875, 0.8, 0.6])}
+    if drifting:
+        settings["clock_ppm"] = draw.choice([0, 100, -4000, 15000])
+    if draw.random() < 0.2:
+        settings |= {"read_every": f"{draw.randint(50, 1000)}us", "rx_queue": draw.randint(1, 8)}
+    if draw.random() < 0.2:
+        settings["boot_time"] = instant(draw, 20_000)
+    return settings
+
+
+def fault(draw, name):
+    return draw.choice([
+        {"name": "bus.short"}, {"name": "bus.stuck_dominant"}, {"name": "bus.cut", "position": draw.random()},
+        {"name": "bus.noise", "bit_error_rate": 0.01}, {"name": "bus.noise", "bit_error_rate": 0.01, "node": name},
+        {"name": "bus.corrupt", "frame": "181", "field": draw.choice(["id", "data", "crc", "ack", "eof"])},
+        {"name": f"{name}.clock_step", "ppm": draw.choice([50, -20000])},
+        {"name": f"{name}.disconnect", "abrupt": draw.random() < 0.5},
+        *({"name": f"{name}.{kind}"} for kind in
+          ["power_off", "receiver_dead", "transmitter_dead", "transmitter_stuck", "babble", "repeat"]),
+    ]) | {"for": instant(draw, draw.choice([3, 100, 2000]))}
+
+
+def scenario(seed):
+    draw = random.Random(seed)
+    drifting = draw.random() < 0.15
+    nodes = {f"n{i}": node(draw, drifting) for i in range(draw.randint(2, 6))}
+    bus = {"bitrate": draw.choice(["1M", "1M", "500k", "800k"])}
+    if draw.random() < 0.15:
+        bus["length"] = draw.choice([5, 55, 120])
+    steps = []
+    for _ in range(draw.randint(0, 20)):
+        steps += [{"wait": instant(draw, LENGTH_US // 20)}, {"fault": fault(draw, draw.choice(list(nodes)))}]
+    return json.dumps({
+        "canrig": 1, "seed": seed, "bus": bus, "nodes": nodes, "steps": steps, "duration": f"{LENGTH_US}us",
+        "resolution": draw.choice(["13us", "211us", "7777ns", "10ms"]),
+        "record": ["bus.load", *(f"{name}.{counter}" for name in nodes for counter in COUNTERS)]})
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_auto_gives_the_frames_times_counters_and_events_of_bit(canrig, seed):
+    folder = canrig.write(scenario(seed))
+    files = {"--log": "run.log", "--events": "run.jsonl", "--signals": "run.csv"}
+
+    def results(fidelity):
+        run = canrig.call("run", "scenario.yaml", "--fidelity", fidelity, *sum(files.items(), ()), folder=folder)
+        assert run.status == 0, run.out + run.err
+        return [run.out, *((folder / name).read_text() for name in files.values())]
+
+    for auto, bit in zip(results("auto"), results("bit")):
+        assert auto.splitlines() == bit.splitlines()
+
+
+def test_an_unknown_fidelity_is_refused(canrig):
+    run = canrig.run(scenario(0), arguments=["--fidelity", "frame"], status=2)
+    assert "--fidelity" in run.err and "auto" in run.err
