@@ -32,8 +32,11 @@ bool Wire::quiet() const {
 }
 
 bool Wire::advance(Time limit) {
+    // These hold for the whole call, and spare planning a leap at every bit that could never be taken.
+    const bool may_leap = fidelity_ == Fidelity::automatic && cable_.ideal() && cable_.segments() == 1 &&
+                          !clamp_.any() && !bit_hook_ && probes_.empty();
     for (;;) {
-        if (!leap_ && step(limit, fidelity_ == Fidelity::automatic && cable_.ideal())) return true;
+        if (!leap_ && step(limit, may_leap)) return true;
         if (!leap_) return false;
         if (limit < leap_->crc_end()) {
             now_ = limit;
@@ -56,7 +59,7 @@ void Wire::retrace() {
 }
 
 bool Wire::undisturbed() const {
-    if (cable_.segments() > 1 || clamp_.any() || !arrivals_.empty() || bit_hook_ || !probes_.empty()) return false;
+    if (!arrivals_.empty()) return false;
     return std::ranges::none_of(taps_, [](const Tap& tap) { return tap.driver.any() || tap.receiver.any(); });
 }
 
