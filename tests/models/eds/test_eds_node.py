@@ -17,7 +17,7 @@ SHEET = (
 START = "nmt: {node: io, command: start}"
 
 
-def test_sync_and_timer_pdos_run_once_operational(canrig):
+def test_field_case_1_sync_and_timer_pdos_run_once_operational(canrig):
     run = play(canrig, SHEET, "at: 205ms", START, "wait: 220ms", master="sync: 10ms")
     assert run.err == ""
     assert run.frames("189") == ["189#2A"] * 11
