@@ -19,6 +19,7 @@ inline constexpr std::uint16_t can_passive = 0x8120;
 inline constexpr std::uint16_t partner_lost = 0x8130;
 inline constexpr std::uint16_t back_from_bus_off = 0x8140;
 inline constexpr std::uint16_t pdo_too_short = 0x8210;
+inline constexpr std::uint16_t pdo_too_long = 0x8220;
 inline constexpr std::uint16_t sync_length = 0x8240;
 inline constexpr std::uint16_t rpdo_timeout = 0x8250;
 }  // namespace emcy_code

@@ -147,6 +147,7 @@ bool Rpdo::receive(const can::Frame& frame) {
         return true;
     }
     emcy_.clear(options_.length_code, number_);
+    if (options_.reports_excess) report_excess(frame.size());
     acknowledge_timeout();
     if (options_.watches_rpdo_timeout && parameters_.event_time() > 0s)
         deadline_ = node_.now + parameters_.event_time();
@@ -163,6 +164,14 @@ bool Rpdo::receive(const can::Frame& frame) {
     }
     if (options_.on_received) options_.on_received(parameters_.index());
     return true;
+}
+
+void Rpdo::report_excess(std::size_t size) {
+    if (size == parameters_.size()) return emcy_.clear(emcy_code::pdo_too_long, number_);
+    emcy_.raise({.code = emcy_code::pdo_too_long,
+                 .cause = fmt::format("{} has {} bytes, of which its mapping uses {}", parameters_.name(), size,
+                                      parameters_.size()),
+                 .source = number_});
 }
 
 void Rpdo::on_sync() {

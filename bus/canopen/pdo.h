@@ -73,6 +73,7 @@ private:
     bool needs_trigger() const {
         return held_ || (options_.rpdo_254_needs_trigger && parameters_.type() == transmission::on_event);
     }
+    void report_excess(std::size_t size);
     void apply(std::uint64_t data);
 
     Context& node_;

@@ -141,6 +141,10 @@ Verdict PdoParameters::resolve(std::uint32_t entry, Slot& slot) const {
         return refuse(Abort::not_mappable, fmt::format("{} cannot map {}: {}", name_, to_string(address), why));
     };
 
+    if (entry == 0 && options_.empty_entries) {
+        slot.variable = nullptr;
+        return accept();
+    }
     if (std::ranges::count(transmits_ ? options_.tolerated_in_tpdos : options_.tolerated_in_rpdos, entry) != 0) {
         if (slot.variable != nullptr && (address.index < 0x1000 || !is_number(slot.variable->type)))
             slot.variable = nullptr;

@@ -36,6 +36,7 @@ struct PdoOptions {
     bool rpdo_254_needs_trigger = false;  ///< Its data waits for Rpdo::trigger().
     bool dummy_entries = true;
     bool dummy_entries_in_tpdos = false;
+    bool empty_entries = false;  ///< An entry of 0 may be in force, and takes no room.
     bool extended_ids = false;
     bool settings_need_invalid_pdo = true;  ///< For a new identifier, inhibit time or SYNC start value
     bool mapping_needs_invalid_pdo = true;
@@ -43,7 +44,8 @@ struct PdoOptions {
     bool mapping_locked_while_operational = false;
     Abort wrong_order_abort = Abort::unsupported_access;
     Time inhibit_unit = 100us;
-    bool exact_length = false;  ///< An RPDO that is longer than its mapping is ignored too.
+    bool exact_length = false;    ///< An RPDO that is longer than its mapping is ignored too.
+    bool reports_excess = false;  ///< A longer one is applied, and raises 8220h.
     std::uint16_t length_code = emcy_code::pdo_too_short;
     bool watches_rpdo_timeout = true;  ///< Otherwise the event timer of an RPDO has no effect.
     std::uint16_t timeout_code = emcy_code::rpdo_timeout;

@@ -144,8 +144,8 @@ Verdict SdoServer::serve_block(const Message& request) {
     }
 }
 
-// A new request ends the transfer before it.
 Verdict SdoServer::open(const Message& request, bool writes) {
+    if (!options_.restarts && transfer_.phase != Phase::idle) return check_turn(Phase::idle, request);
     transfer_ = {.address = request.address(), .writes = writes, .variable = node_.od.find(request.address())};
     if (transfer_.variable == nullptr) return node_.od.missing(transfer_.address);
     return writes ? transfer_.variable->check_access() : transfer_.variable->read(transfer_.data);

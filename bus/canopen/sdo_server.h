@@ -17,6 +17,7 @@ struct SdoOptions {
     std::uint8_t block_size = sdo::largest_block;
     Abort frame_length_abort = Abort::none;  ///< For a request that does not have eight bytes. With none it is ignored.
     bool one_code_for_size_mismatch = false;  ///< 06070010, if more or less data comes than was announced
+    bool restarts = true;  ///< A new request within a transfer is served. Otherwise it is aborted, and ends both.
 };
 
 /// One SDO server, on the identifiers in its parameter object. That of 1200h has the predefined ones.

@@ -38,6 +38,27 @@ def test_limits_dummies_and_directions(canrig):
     assert run.said("TPDO 1 cannot map 2001:00")
 
 
+def test_an_rpdo_that_is_too_long_is_applied_and_reported_until_a_good_one(canrig):
+    run = play(canrig, SHEET + variable("1014", U32, "$NODEID+0x80"), START, "send: 209#FF0700FF", "wait: 1ms",
+               "read: {node: io, object: 2001, equals: 7}", "send: 209#FF0800", "wait: 1ms")
+    assert [frame[:8] for frame in run.frames("089")] == ["089#2082", "089#0000"]
+
+
+def test_a_mapping_may_have_empty_entries_and_leading_bytes(canrig):
+    writes = {"1400:01": 0x80000209, "1600:00": 0, "1600:01": 0, "1600:02": 0x20010008}
+    steps = [f"write: {{node: io, object: {key}, value: {value}}}"
+             for key, value in [*writes.items(), ("1600:00", 2), ("1400:01", 0x209)]]
+    play(canrig, SHEET, *steps[:4], "write: {node: io, object: 1600:02, value: 0x20010018, abort: 0x06040041}",
+         *steps[4:], START, "send: 209#FE", "wait: 1ms", "read: {node: io, object: 2001, equals: -2}")
+
+
+@pytest.mark.parametrize("restarts, answer", [("true", "589#4F0020002A000000"), ("false", "589#8000210001000405")])
+def test_a_request_within_a_transfer(canrig, restarts, answer):
+    run = play(canrig, SHEET + variable("2100", TEXT, "more than four"), "send: 609#4000210000000000", "wait: 2ms",
+               "send: 609#4000200000000000", "wait: 2ms", node=f"node_id: 9, sdo_restarts: {restarts}")
+    assert run.frames("589") == ["589#410021000E000000", answer]
+
+
 def test_storage_heartbeat_and_guarding(canrig):
     run = play(canrig, SHEET, "send: 709#R", "expect: {frame: 709#7F, within: 2ms}",
                "do: {action: plc.configure, node: io, objects: {1017: 20}, store: true}",
