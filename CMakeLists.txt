@@ -5,6 +5,7 @@ option(CANRIG_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(CANRIG_WERROR "Treat warnings as errors" OFF)
 option(CANRIG_GUI "Build canrig-gui, which needs Qt 6 and QCustomPlot" OFF)
 option(CANRIG_INSTALL "Make what cmake --install and cpack need" ${PROJECT_IS_TOP_LEVEL})
+option(CANRIG_UNITY "Compile the sources of each folder as one, which is several times faster from cold" ON)
 set(CANRIG_SANITIZE "" CACHE STRING "address (with undefined behaviour), fuzzer (those, with Clang's libFuzzer) or thread")
 set(CANRIG_CORPUS "" CACHE PATH "Folder of real-world files; the tests that read it are skipped without it")
 
@@ -32,6 +33,17 @@ pkg_search_module(Lua REQUIRED IMPORTED_TARGET lua5.4 lua-5.4 lua>=5.4)
 # default.
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wnon-virtual-dtor
                     -Wno-missing-field-initializers -ffp-contract=off $<$<BOOL:${CANRIG_WERROR}>:-Werror>)
+
+function(canrig_join_folders target)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ${CANRIG_UNITY} UNITY_BUILD_MODE GROUP)
+    get_target_property(sources ${target} SOURCES)
+    foreach(source IN LISTS sources)
+        cmake_path(GET source PARENT_PATH folder)
+        file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${folder})
+        string(MAKE_C_IDENTIFIER ${folder} group)
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endforeach()
+endfunction()
 
 if(CANRIG_SANITIZE)
     include(tests/sanitize.cmake)

@@ -1,22 +1,36 @@
 """Runs clang-tidy on every source of a build, except those that have passed before exactly as they are.
 
 A source counts as the same if its text, that of every header it includes, its compiler options, the checks and
-clang-tidy's version are.
+clang-tidy's version are. Sources that are compiled as one are checked as one, since most of the time goes to the
+headers that they share.
 """
 
 import functools
 import hashlib
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
 
 TIDY = "clang-tidy-19"
 ROOT = Path(__file__).resolve().parent.parent
 PASSED = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "canrig" / "tidy"
+
+
+@dataclass
+class Unit:
+    """What one call of the compiler takes."""
+
+    sources: list[Path]
+    options: list[str]
+    checks: str
+    stamp: Path
 
 
 def output(*command: str) -> str:
@@ -28,38 +42,66 @@ def digest(path: Path) -> bytes:
     return hashlib.sha256(path.read_bytes()).digest()
 
 
-def fingerprint(build: Path, entry: dict[str, str], version: str) -> str:
-    words = shlex.split(entry["command"])
-    listing = output("ninja", "-C", str(build), "-t", "deps", words[words.index("-o") + 1])
+def sources_of(build: Path, file: Path) -> list[Path]:
+    joined = file.parent.name == "Unity"
+    sources = [Path(name) for name in re.findall('#include "(.*)"', file.read_text())] if joined else [file]
+    return [source for source in sources if not source.is_relative_to(build)]  # What Qt's moc has written
+
+
+def read_unit(build: Path, command: str, sources: list[Path]) -> Unit:
+    words = shlex.split(command)
+    options, product = words[1:words.index("-o")], words[words.index("-o") + 1]
+    listing = output("ninja", "-C", str(build), "-t", "deps", product)
     inputs = [(build / line.strip()).resolve() for line in listing.splitlines() if line.startswith(" ")]
     if not inputs:
-        sys.exit(f"{entry['file']} has not been built")
-    inputs += [path for folder in Path(entry["file"]).parents if (path := folder / ".clang-tidy").exists()]
-    options = entry["command"].replace(str(ROOT), "")
-    return hashlib.sha256((version + options).encode() + b"".join(sorted(map(digest, inputs)))).hexdigest()
+        sys.exit(f"{sources[0]} has not been built")
+    checks = output(TIDY, "--dump-config", str(sources[0]), "--")
+    setting = output(TIDY, "--version") + checks + shlex.join(options).replace(str(ROOT), "")
+    digests = sorted(digest(path) for path in inputs if path.parent.name != "Unity")
+    return Unit(sources, options, checks, PASSED / hashlib.sha256(setting.encode() + b"".join(digests)).hexdigest())
 
 
-def check(build: Path, entry: dict[str, str], stamp: Path) -> bool:
-    if stamp.exists():
+def complaints(unit: Unit, source: Path) -> str:
+    command = [TIDY, "--quiet", f"--config={unit.checks}", str(source), "--", *unit.options]
+    result = subprocess.run(command, capture_output=True, text=True)
+    return f"{source}:\n{result.stdout}{result.stderr}" if result.returncode else ""
+
+
+def joint_complaints(unit: Unit) -> str:
+    """The text is pasted together, because the analyser and several checks pass over what is only included."""
+    lines: list[str] = []
+    places: list[str] = []
+    for source in unit.sources:
+        for number, line in enumerate(source.read_text().splitlines(), 1):
+            lines.append("" if line.startswith("#include") and line in lines[:len(lines) - number + 1] else line)
+            places.append(f"{source}:{number}")
+    with tempfile.NamedTemporaryFile("w", suffix=".cpp") as whole:
+        print(*lines, sep="\n", file=whole, flush=True)
+        text = complaints(unit, Path(whole.name))
+        return re.sub(rf"{re.escape(whole.name)}:(\d+)", lambda match: places[int(match[1]) - 1], text)
+
+
+def check(unit: Unit) -> bool:
+    if unit.stamp.exists():
         return True
-    result = subprocess.run([TIDY, "--quiet", "-p", str(build), entry["file"]], capture_output=True, text=True)
-    if result.returncode == 0:
-        stamp.touch()
+    text = joint_complaints(unit) if len(unit.sources) > 1 else complaints(unit, unit.sources[0])
+    if text:
+        print(text, flush=True)
     else:
-        print(result.stdout + result.stderr, flush=True)
-    return result.returncode == 0
+        unit.stamp.touch()
+    return not text
 
 
 def main() -> int:
     build = Path(sys.argv[1]).resolve()
     entries = json.loads((build / "compile_commands.json").read_text())
-    entries = [entry for entry in entries if not Path(entry["file"]).is_relative_to(build)]  # What Qt's moc has written
+    units = [read_unit(build, entry["command"], sources)  # Ninja cannot be asked in parallel.
+             for entry in entries if (sources := sources_of(build, Path(entry["file"])))]
+    units.sort(key=lambda unit: -len(unit.sources))
     PASSED.mkdir(parents=True, exist_ok=True)
-    version = output(TIDY, "--version")
-    stamps = [PASSED / fingerprint(build, entry, version) for entry in entries]  # Ninja cannot be asked in parallel.
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        results = list(pool.map(functools.partial(check, build), entries, stamps))
-    print(f"clang-tidy: {sum(results)} of {len(results)} sources are clean")
+        results = list(pool.map(check, units))
+    print(f"clang-tidy: {sum(results)} of {len(results)} units are clean")
     return 0 if all(results) else 1
 
 

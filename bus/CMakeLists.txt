@@ -1,5 +1,6 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(canrig_bus STATIC ${sources})
+canrig_join_folders(canrig_bus)
 add_library(canrig::bus ALIAS canrig_bus)
 target_include_directories(canrig_bus PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
                                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/canrig>)

@@ -1,6 +1,7 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS */*.cpp */*.h)
 list(FILTER sources EXCLUDE REGEX "/gui/main.cpp$")
 add_library(canrig_gui STATIC ${sources})
+canrig_join_folders(canrig_gui)
 set_target_properties(canrig_gui PROPERTIES AUTOMOC ON)
 target_compile_definitions(canrig_gui PUBLIC QCUSTOMPLOT_USE_LIBRARY)
 target_link_libraries(canrig_gui PUBLIC Qt6::Widgets canrig::bus PRIVATE Qt6::PrintSupport ${CANRIG_QCUSTOMPLOT})

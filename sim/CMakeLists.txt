@@ -1,6 +1,7 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/sim/cli/main.cpp$")
 add_library(canrig_sim STATIC ${sources})
+canrig_join_folders(canrig_sim)
 add_library(canrig::sim ALIAS canrig_sim)
 configure_file(version.h.in ${PROJECT_BINARY_DIR}/generated/sim/version.h)
 target_include_directories(canrig_sim PRIVATE ${PROJECT_BINARY_DIR}/generated)

@@ -9,6 +9,7 @@ target_compile_definitions(canrig_catch PUBLIC CANRIG_CATCH_VERSION=${Catch2_VER
 # Test bodies are slow to optimise and gain nothing from it.
 target_compile_options(canrig_catch PUBLIC -O0)
 add_executable(canrig_tests ${unit_tests})
+canrig_join_folders(canrig_tests)
 target_link_libraries(canrig_tests PRIVATE canrig_catch)
 catch_discover_tests(canrig_tests PROPERTIES TIMEOUT 120)
 
@@ -36,6 +37,7 @@ else()
     add_library(canrig_fuzz OBJECT ${fuzzers})
     target_compile_options(canrig_fuzz PRIVATE -O0)
 endif()
+canrig_join_folders(canrig_fuzz)
 target_link_libraries(canrig_fuzz PRIVATE canrig::sim nlohmann_json::nlohmann_json)
 
 # The example of a user's device, here so that it is linted

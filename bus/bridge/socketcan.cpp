@@ -23,8 +23,8 @@ namespace canrig::bridge {
 namespace {
 
 constexpr ClientId the_interface = 1;
-constexpr std::size_t longest_backlog = 65536;
-constexpr int most_reads_at_once = 1024;
+constexpr std::size_t most_frames_waiting = 65536;
+constexpr int most_frames_at_once = 1024;
 
 Descriptor open_socket(const std::string& name) {
     const auto missing = [&](const std::string& cause) {
@@ -80,7 +80,7 @@ public:
 
 private:
     void queue(canid_t id, const can::Frame& frame) {
-        if (backlog_.size() == longest_backlog)
+        if (backlog_.size() == most_frames_waiting)
             return lose(fmt::format("frames are lost, as {} takes them too slowly", interface_));
         can_frame& raw = backlog_.emplace_back();
         raw.can_id = id;
@@ -89,7 +89,7 @@ private:
     }
 
     void read() {
-        for (int i = 0; i < most_reads_at_once; ++i) {
+        for (int i = 0; i < most_frames_at_once; ++i) {
             canfd_frame raw{};
             const ssize_t size = ::read(socket_.get(), &raw, sizeof raw);
             if (size < 0) break;

@@ -7,9 +7,10 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cstdlib>
 #include <utility>
+
+#include "bus/core/digits.h"
 
 namespace canrig::bridge {
 namespace {
@@ -23,9 +24,7 @@ constexpr int most_refusals_explained = 3;
 }  // namespace
 
 std::optional<std::uint32_t> parse_hex(std::string_view text) {
-    std::uint32_t number = 0;
-    const auto [end, error] = std::from_chars(text.begin(), text.end(), number, 16);
-    return error == std::errc{} && end == text.end() && text.size() <= 8 ? std::optional{number} : std::nullopt;
+    return text.size() <= 8 ? parse_unsigned(text, 16) : std::nullopt;
 }
 
 Session::Session(Setup setup, std::string_view terminators)

@@ -13,7 +13,9 @@ namespace {
 
 constexpr int refresh_ms = 400;
 
-enum Column : std::uint8_t { object, name, value };
+struct EntryColumn {
+    enum : std::uint8_t { object, name, value };
+};
 
 QString value_text(const QJsonValue& value) {
     if (!value.isDouble()) return value.toString();
@@ -38,10 +40,10 @@ DictionaryView::DictionaryView(Session& session, Guide& guide) : session_{sessio
     entries_->setHeaderLabels({"Object", "Name", "Value"});
     entries_->setRootIsDecorated(false);
     entries_->setUniformRowHeights(true);
-    entries_->setColumnWidth(Column::object, fontMetrics().horizontalAdvance("0000:000") + 4);
-    entries_->setColumnWidth(Column::value, fontMetrics().horizontalAdvance("1000 (0x3E8)"));
+    entries_->setColumnWidth(EntryColumn::object, fontMetrics().horizontalAdvance("0000:000") + 4);
+    entries_->setColumnWidth(EntryColumn::value, fontMetrics().horizontalAdvance("1000 (0x3E8)"));
     entries_->header()->setStretchLastSection(false);
-    entries_->header()->setSectionResizeMode(Column::name, QHeaderView::Stretch);
+    entries_->header()->setSectionResizeMode(EntryColumn::name, QHeaderView::Stretch);
     value_->setPlaceholderText("Value");
     value_->setObjectName("object_value");
     auto* bar = new QHBoxLayout;
@@ -58,7 +60,7 @@ DictionaryView::DictionaryView(Session& session, Guide& guide) : session_{sessio
     add_button("Read", "By SDO, from the first master", [this] { transfer(false); });
     add_button("Plot", "From now on", [this, &guide] {
         const QTreeWidgetItem* item = entries_->currentItem();
-        if (item != nullptr) Q_EMIT guide.plot_wanted(entry_expression(node_, item->text(Column::object)));
+        if (item != nullptr) Q_EMIT guide.plot_wanted(entry_expression(node_, item->text(EntryColumn::object)));
     });
     auto* layout = new QVBoxLayout{this};
     layout->addWidget(filter_);
@@ -94,11 +96,11 @@ void DictionaryView::take(const QJsonArray& entries) {
         QTreeWidgetItem* item = entries_->topLevelItem(row);
         if (is_new) {
             item = new QTreeWidgetItem{entries_, {entry["object"].toString(), entry["name"].toString()}};
-            item->setToolTip(Column::name, QString{"<p>%1 (%2)</p>"}.arg(entry["name"].toString().toHtmlEscaped(),
-                                                                         entry["access"].toString()));
+            item->setToolTip(EntryColumn::name, QString{"<p>%1 (%2)</p>"}.arg(entry["name"].toString().toHtmlEscaped(),
+                                                                              entry["access"].toString()));
         }
-        item->setText(Column::value, value_text(entry["value"]));
-        item->setToolTip(Column::value, "<p>" + item->text(Column::value).toHtmlEscaped() + "</p>");
+        item->setText(EntryColumn::value, value_text(entry["value"]));
+        item->setToolTip(EntryColumn::value, "<p>" + item->text(EntryColumn::value).toHtmlEscaped() + "</p>");
     }
     if (is_new) apply_filter();
 }
@@ -107,7 +109,7 @@ void DictionaryView::apply_filter() {
     QTreeWidgetItem* first = nullptr;
     for (int row = 0; row < entries_->topLevelItemCount(); ++row) {
         QTreeWidgetItem* item = entries_->topLevelItem(row);
-        const QString text = item->text(Column::object) + ' ' + item->text(Column::name);
+        const QString text = item->text(EntryColumn::object) + ' ' + item->text(EntryColumn::name);
         item->setHidden(!text.contains(filter_->text(), Qt::CaseInsensitive));
         if (first == nullptr && !item->isHidden()) first = item;
     }
@@ -117,7 +119,7 @@ void DictionaryView::apply_filter() {
 void DictionaryView::transfer(bool writes) {
     const QTreeWidgetItem* item = entries_->currentItem();
     if (item == nullptr) return;
-    QJsonObject arguments{{"node", node_}, {"object", item->text(Column::object)}};
+    QJsonObject arguments{{"node", node_}, {"object", item->text(EntryColumn::object)}};
     if (writes) arguments["value"] = value_->text();
     session_.perform({{writes ? "write" : "read", arguments}}, true);
 }

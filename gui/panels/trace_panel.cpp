@@ -11,7 +11,9 @@
 namespace canrig::gui {
 namespace {
 
-enum Column : std::uint8_t { time, count, period, identifier, data, node, service, meaning, columns };
+struct Column {
+    enum : std::uint8_t { time, count, period, identifier, data, node, service, meaning, columns };
+};
 
 class TracePanel : public QWidget {
 public:

@@ -5,7 +5,6 @@
 namespace canrig::gui {
 namespace {
 
-using can::Field;
 using can::Level;
 
 constexpr double sample_point = 0.75;
@@ -14,7 +13,9 @@ constexpr int flag_bits = 6;
 constexpr int delimiter_bits = 8;
 constexpr std::size_t most_bits = 200;
 
-Field trailer_field(int bit) { return static_cast<Field>(static_cast<int>(Field::crc_delimiter) + std::min(bit, 3)); }
+can::Field trailer_field(int bit) {
+    return static_cast<can::Field>(static_cast<int>(can::Field::crc_delimiter) + std::min(bit, 3));
+}
 
 }  // namespace
 
@@ -37,7 +38,7 @@ void Waveform::analyse(double end, double bit_seconds) {
 
 void Waveform::read_bits(double start) {
     double begin = start;
-    const auto next = [&](Field field, bool stuffed = false) {
+    const auto next = [&](can::Field field, bool stuffed = false) {
         // An edge near the start of a bit is that start.
         const auto edge = std::ranges::upper_bound(bus.edges, begin - bit_time / 4, {}, &Line::Edge::time);
         if (edge != bus.edges.end() && edge->level == Level::dominant && edge->time < begin + bit_time * sample_point) {
@@ -54,19 +55,19 @@ void Waveform::read_bits(double start) {
         progress = decoder.push(next(decoder.field(), decoder.stuff_due()));
     bool good = progress == can::FrameDecoder::Progress::complete;
     for (int bit = 0; good && bit < can::trailer_bits; ++bit) {
-        const Field field = trailer_field(bit);
-        good = next(field) == Level::recessive || field == Field::ack_slot;
+        const can::Field field = trailer_field(bit);
+        good = next(field) == Level::recessive || field == can::Field::ack_slot;
     }
     if (good) return;
 
     // The dominant bits that broke the frame are the first of the flags.
     for (auto bit = bits.rbegin();
          bit != bits.rend() && bit->level == Level::dominant && bit - bits.rbegin() < flag_bits; ++bit) {
-        *bit = {bit->begin, bit->level, Field::error_flag};
+        *bit = {bit->begin, bit->level, can::Field::error_flag};
     }
     for (int recessive = 0; recessive < delimiter_bits && bits.size() < most_bits;) {
-        recessive = next(Field::error_delimiter) == Level::recessive ? recessive + 1 : 0;
-        if (recessive == 0) bits.back().field = Field::error_flag;
+        recessive = next(can::Field::error_delimiter) == Level::recessive ? recessive + 1 : 0;
+        if (recessive == 0) bits.back().field = can::Field::error_flag;
     }
 }
 
@@ -75,7 +76,7 @@ void Waveform::follow_node(const QString& name, const Line& line) {
     bool contends = sent(0) == Level::dominant;
     int dominant = 0;
     for (std::size_t bit = 0; bit < bits.size(); ++bit) {
-        const bool arbitration = bits[bit].field <= Field::rtr;
+        const bool arbitration = bits[bit].field <= can::Field::rtr;
         if (arbitration && sent(bit) == Level::dominant) contends = true;
         if (contends && arbitration && sent(bit) == Level::recessive && bits[bit].level == Level::dominant) {
             remarks.push_back({name, bit, "lost arbitration"});

@@ -10,7 +10,7 @@ namespace canrig::models::drive {
 namespace {
 
 /// In turns. A table that is this near to a station stands on it.
-constexpr double negligible = 1e-7;
+constexpr double rounding_error = 1e-7;
 
 }  // namespace
 
@@ -46,7 +46,7 @@ void RotaryTable::on_controlword(std::uint16_t rising) {
 double RotaryTable::way_to(std::size_t station, double place) const {
     const double lap = axis().objects.lap();
     const double way = table_.stations[station] - axis().objects.offset() - place;
-    return way - std::floor((way + negligible) / lap) * lap;
+    return way - std::floor((way + rounding_error) / lap) * lap;
 }
 
 std::size_t RotaryTable::nearest_station(double place) const {
@@ -75,7 +75,7 @@ void RotaryTable::start() {
         static_cast<std::size_t>(relative ? (static_cast<int>(present) + index + count) % count : std::abs(index) - 1);
     double way = way_to(station, place);
     const bool already_there =
-        std::abs(std::remainder(way, lap)) <= std::max(negligible, axis().settings().position_window);
+        std::abs(std::remainder(way, lap)) <= std::max(rounding_error, axis().settings().position_window);
     if (already_there) {
         way = std::remainder(way, lap) + (relative && station == present ? std::copysign(lap, index) : 0);
     } else if (best_route ? way > lap / 2 : index < 0) {

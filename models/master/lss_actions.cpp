@@ -82,7 +82,7 @@ std::optional<lss::Identity> read_identity(const Master& master, Fields& fields)
     return identity;
 }
 
-Job bind_configure(Master& master, Fields& fields) {
+Job bind_lss_configure(Master& master, Fields& fields) {
     const std::optional<lss::Identity> identity = read_identity(master, fields);
     Settings settings{fields.maybe("node_id", "Applies from its next reset of communication", Integer{1, 255})};
     if (const auto bitrate = fields.maybe("bitrate", "One of CiA 305's table. Applies from its next boot", Bitrate{})) {
@@ -107,7 +107,7 @@ void add_lss_actions(Master& master) {
              return [&master, first, store] { return scan(master, first, store); };
          }});
     master.add_action({"lss_configure", "Gives a node a node-ID or a bit rate by LSS",
-                       [&master](Fields& fields) { return bind_configure(master, fields); }});
+                       [&master](Fields& fields) { return bind_lss_configure(master, fields); }});
 }
 
 }  // namespace canrig::models

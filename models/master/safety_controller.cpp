@@ -103,7 +103,7 @@ void SafetyController::read_identifiers(const Value& id, const std::optional<Val
 void SafetyController::set_values(const Value& map, const Value& values) const {
     for (std::size_t i = 0; i < values.map("values").keys.size(); ++i) {
         const Value& key = values.keys[i];
-        if (map.find(key.text) == nullptr) {
+        if (std::ranges::count(map.keys, key.text, &Value::text) == 0) {
             std::vector<std::string> names;
             names.reserve(map.keys.size());
             for (const Value& known : map.keys) names.push_back(known.text);

@@ -8,6 +8,7 @@
 #include <cmath>
 #include <stdexcept>
 #include <utility>
+#include "bus/core/digits.h"
 #include "models/part/spelling.h"
 
 namespace canrig::models {
@@ -31,12 +32,6 @@ std::string_view trimmed(std::string_view text) {
         }
     }
     return text;
-}
-
-std::optional<std::uint64_t> parse_digits(std::string_view text, int base) {
-    std::uint64_t number = 0;
-    const auto [end, error] = std::from_chars(text.begin(), text.end(), number, base);
-    return error == std::errc{} && end == text.end() ? std::optional{number} : std::nullopt;
 }
 
 /// Removes 0x before or h after hex digits. False if there is neither.
@@ -79,7 +74,7 @@ std::optional<Whole> parse_whole(std::string_view text) {
         text.remove_prefix(2);
         base = 2;
     }
-    const std::optional<std::uint64_t> magnitude = parse_digits(text, base);
+    const std::optional<std::uint64_t> magnitude = parse_unsigned<std::uint64_t>(text, base);
     if (!magnitude) return std::nullopt;
     return Whole{negative && *magnitude != 0, *magnitude};
 }
@@ -203,7 +198,7 @@ canopen::Address ObjectAddress::read(const Value& value, std::string_view label)
     const auto hex = [&](std::string_view text, std::uint64_t highest) {
         text = trimmed(text);
         strip_hex_mark(text);
-        const std::optional<std::uint64_t> number = parse_digits(text, 16);
+        const std::optional<std::uint64_t> number = parse_unsigned<std::uint64_t>(text, 16);
         if (!number || *number > highest)
             reject(value, label, "is not INDEX or INDEX:SUB in hex, such as 6040 or 1301:01");
         return *number;

@@ -11,6 +11,8 @@ namespace canrig::models {
 
 inline constexpr double radians_per_turn = 2 * std::numbers::pi;
 inline constexpr double rpm_per_rad_s = 60 / radians_per_turn;
+/// Viscous friction alone would never end a motion. In rad/s.
+inline constexpr double standstill = 1e-9;
 
 class Train;
 

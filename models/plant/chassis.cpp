@@ -7,8 +7,6 @@ namespace canrig::models {
 namespace {
 
 constexpr double longest_step_s = 1e-3;
-/// In rad/s
-constexpr double standstill = 1e-9;
 /// Each step ends where a wheel stops or regains its grip. Only a wheel that chatters would do that more often.
 constexpr int most_short_steps = 16;
 constexpr int most_rounds = 200;

@@ -8,9 +8,6 @@
 namespace canrig::models {
 namespace {
 
-/// Viscous friction alone would never end a motion. In rad/s.
-constexpr double standstill = 1e-9;
-
 void add(Train::Law& sum, const Train::Law& part, double weight = 1) {
     sum.inertia += part.inertia * weight;
     sum.torque += part.torque * weight;

@@ -6,9 +6,9 @@ namespace canrig::models::scw100 {
 namespace {
 
 /// A command acts on any value but 0, and reads as 0 again.
-bool take(const Word& command) {
-    const bool given = command.get() != 0;
-    command.set(0);
+bool take(const Word& word) {
+    const bool given = word.get() != 0;
+    word.set(0);
     return given;
 }
 

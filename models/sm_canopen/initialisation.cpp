@@ -11,13 +11,13 @@ namespace canrig::models::sm_canopen {
 namespace {
 
 /// For Pr xx.00
-namespace command {
+namespace request_code {
 constexpr std::int32_t save = 1000;
 constexpr std::int32_t save_on_backup_supply = 1001;
 constexpr std::int32_t reset_modules = 1070;
 constexpr std::int32_t european_defaults = 1233;
 constexpr std::int32_t american_defaults = 1244;
-}  // namespace command
+}  // namespace request_code
 
 constexpr std::int32_t american_max_speed = 18'000;
 constexpr Time listening_patience = 2s;
@@ -207,17 +207,17 @@ void SmCanopen::on_network_stored() { stores_->save_drive(); }
 void SmCanopen::on_reset_button() {
     const std::int32_t code = slot_.command.get();
     slot_.command.set(0);
-    if (code == command::save && drive_.last_trip.get() == trip_code::undervoltage && host_.trips().tripped()) {
+    if (code == request_code::save && drive_.last_trip.get() == trip_code::undervoltage && host_.trips().tripped()) {
         report()("ignored", "nothing is saved: without mains, Pr xx.00 must be 1001");
-    } else if (code == command::save || code == command::save_on_backup_supply) {
+    } else if (code == request_code::save || code == request_code::save_on_backup_supply) {
         stores_->save_drive();
         report()("storage", "the drive has saved its parameters");
         if (slot_.save_to_flash.get() == 0) return;
         stores_->save_flash();
         request_reset("it has saved to its flash, as Pr MM.31 is set");
-    } else if (code == command::reset_modules) {
+    } else if (code == request_code::reset_modules) {
         request_reset("Pr xx.00 is 1070");
-    } else if (code == command::european_defaults || code == command::american_defaults) {
+    } else if (code == request_code::european_defaults || code == request_code::american_defaults) {
         const bool into_flash = slot_.clear_flash.get() != 0;
         stores_->clear_flash_objects();
         default_drive(code);
@@ -231,7 +231,7 @@ void SmCanopen::on_reset_button() {
 void SmCanopen::default_drive(std::int32_t code) {
     stores_->default_drive();
     drive_.last_defaults.set(code);
-    if (code == command::american_defaults) drive_.max_speed.set(american_max_speed);
+    if (code == request_code::american_defaults) drive_.max_speed.set(american_max_speed);
     stores_->save_drive();
     host_.follow_control_word();
     report()("storage", "the drive has loaded and saved its defaults, with node address 0");

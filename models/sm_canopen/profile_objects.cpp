@@ -19,7 +19,7 @@ constexpr Flags setting = input | stored;
 constexpr Flags output = ro | in_tpdo;
 constexpr uint32_t largest = 0x7FFF'FFFF;
 constexpr uint16_t longest_delta_time = 4294;
-constexpr std::uint64_t longest_ramp = 3'200'000;
+constexpr std::uint64_t slowest_ramp = 3'200'000;
 
 Verdict check_stop_code(int16_t code) {
     if (code >= -6 && code <= 1) return accept();
@@ -42,7 +42,7 @@ ProfileObjects::Ramp add_ramp(Dictionary& od, uint16_t index, const std::string&
 int32_t ProfileObjects::Ramp::ms_per_1000_rpm() const {
     if (delta_speed.get() == 0) return 0;
     return static_cast<int32_t>(
-        std::min(std::uint64_t{delta_time.get()} * 1'000'000 / delta_speed.get(), longest_ramp));
+        std::min(std::uint64_t{delta_time.get()} * 1'000'000 / delta_speed.get(), slowest_ramp));
 }
 
 ProfileObjects::ProfileObjects(Dictionary& od)

@@ -10,7 +10,7 @@ using std::uint16_t;
 using std::uint32_t;
 using std::uint8_t;
 
-constexpr Flags setting = rw | stored | in_rpdo;
+constexpr Flags mappable_setting = rw | stored | in_rpdo;
 
 void add_fraction(Dictionary& od, uint16_t index, std::string name, std::string over, uint32_t numerator,
                   std::string under, uint32_t denominator) {
@@ -64,16 +64,17 @@ void add_catalogue_objects(Dictionary& od, const Variant& variant) {
 
 RampObjects::RampObjects(Dictionary& od, uint16_t index, const std::string& name, uint32_t factory_speed) {
     od.add_record(index, name);
-    delta_speed = od.add<uint32_t>({index, 1}, name + " delta speed", setting, factory_speed).limits(1, 10'000);
-    delta_time = od.add<uint16_t>({index, 2}, name + " delta time", setting, 1).limits(1, 100);
+    delta_speed =
+        od.add<uint32_t>({index, 1}, name + " delta speed", mappable_setting, factory_speed).limits(1, 10'000);
+    delta_time = od.add<uint16_t>({index, 2}, name + " delta time", mappable_setting, 1).limits(1, 100);
 }
 
 template <typename T>
 FactorObjects<T>::FactorObjects(Dictionary& od, uint16_t index, const std::string& name) {
     const auto not_zero = [](T value) { return value != 0 ? accept() : refuse(Abort::value, "a factor cannot be 0"); };
     od.add_array(index, name);
-    numerator = od.add<T>({index, 1}, name + " numerator", setting, 1).check(not_zero);
-    denominator = od.add<T>({index, 2}, name + " denominator", setting, 1).check(not_zero);
+    numerator = od.add<T>({index, 1}, name + " numerator", mappable_setting, 1).check(not_zero);
+    denominator = od.add<T>({index, 2}, name + " denominator", mappable_setting, 1).check(not_zero);
 }
 
 DriveObjects::DriveObjects(Dictionary& od, const Variant& variant)
@@ -86,7 +87,7 @@ DriveObjects::DriveObjects(Dictionary& od, const Variant& variant)
       position{od.add<int32_t>({0x6064}, "Position value", ro | in_tpdo)},
       accurate_position{od.add<int32_t>({0x2064}, "Accurate position value", ro | in_tpdo)},
       velocity_actual{od.add<int32_t>({0x606C}, "Velocity actual value", ro | in_tpdo)},
-      polarity{od.add<uint8_t>({0x607E}, "Polarity", setting)},
+      polarity{od.add<uint8_t>({0x607E}, "Polarity", mappable_setting)},
       acceleration{od, 0x6048, "vl velocity acceleration", 500},
       deceleration{od, 0x6049, "vl velocity deceleration", 500},
       quick_stop{od, 0x604A, "vl velocity quick stop", 1000},
@@ -103,8 +104,8 @@ DriveObjects::DriveObjects(Dictionary& od, const Variant& variant)
                                    : refuse(Abort::value, "polarity has only bit 6, velocity, and 7, position");
     });
     od.add_array(0x6046, "vl velocity min max amount");
-    min_amount = od.add<uint32_t>({0x6046, 1}, "vl velocity min amount", setting, 30).limits(30, 1800);
-    max_amount = od.add<uint32_t>({0x6046, 2}, "vl velocity max amount", setting, 1800).limits(30, 1800);
+    min_amount = od.add<uint32_t>({0x6046, 1}, "vl velocity min amount", mappable_setting, 30).limits(30, 1800);
+    max_amount = od.add<uint32_t>({0x6046, 2}, "vl velocity max amount", mappable_setting, 1800).limits(30, 1800);
     add_fixed_objects(od, variant);
     add_catalogue_objects(od, variant);
 }

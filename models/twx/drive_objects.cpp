@@ -20,9 +20,7 @@ using std::uint8_t;
 
 constexpr Flags mappable = in_rpdo | in_tpdo;
 constexpr Flags setting = rw | stored;
-constexpr Flags live = setting | mappable;
 constexpr Flags command = rw | mappable;
-constexpr Flags value = ro | in_tpdo;
 
 constexpr uint32_t factory_velocity = 23'068'672;
 constexpr uint32_t factory_acceleration = 4096;
@@ -60,13 +58,13 @@ void add_device_control(Dictionary& od, const Locks& locks) {
     add_code(0x605C, "Disable operation option code", 1, 1);
     add_code(0x605D, "Halt option code", 1, 2);
     add_code(0x605E, "Fault reaction option code", 2, 4);
-    od.add<uint16_t>({0x603F}, "Error code", value);
+    od.add<uint16_t>({0x603F}, "Error code", reading);
     od.add<uint16_t>({0x6040}, "Controlword", command);
-    od.add<uint16_t>({0x6041}, "Statusword", value);
+    od.add<uint16_t>({0x6041}, "Statusword", reading);
     od.add<int8_t>({0x6060}, "Modes of operation", live, 1).check(check_mode);
-    od.add<int8_t>({0x6061}, "Modes of operation display", value, 1);
-    od.add<uint32_t>({0x6079}, "DC link circuit voltage", value);
-    od.add<uint32_t>({0x6502}, "Supported drive modes", value, 0x03E5);
+    od.add<int8_t>({0x6061}, "Modes of operation display", reading, 1);
+    od.add<uint32_t>({0x6079}, "DC link circuit voltage", reading);
+    od.add<uint32_t>({0x6502}, "Supported drive modes", reading, 0x03E5);
     od.add_text({0x6504}, "Manufacturer name", ro, "Phase Motion Control");
 }
 
@@ -98,13 +96,13 @@ void add_positioning(Dictionary& od) {
     od.add<uint32_t>({0x6099, 1}, "Speed during search for home switch", live, factory_velocity);
     od.add<uint32_t>({0x6099, 2}, "Not used", live);
     add_ramp(od, 0x609A, "Homing acceleration", factory_acceleration);
-    od.add<int32_t>({0x6062}, "Position demand value", value);
-    od.add<int32_t>({0x6064}, "Position actual value", value);
+    od.add<int32_t>({0x6062}, "Position demand value", reading);
+    od.add<int32_t>({0x6064}, "Position actual value", reading);
     od.add<int32_t>({0x6065}, "Following error window", live, 12'288).limits(0, std::numeric_limits<int32_t>::max());
     od.add<uint16_t>({0x6066}, "Following error time out", live, 10);
     od.add<int32_t>({0x6067}, "Position window", live, 256).limits(0, std::numeric_limits<int32_t>::max());
     od.add<uint16_t>({0x6068}, "Position window time", live, 20);
-    od.add<int32_t>({0x60F4}, "Following error actual value", value);
+    od.add<int32_t>({0x60F4}, "Following error actual value", reading);
 }
 
 // 60C2h must come to a multiple of the cycle, but its two halves are written one by one. So only a half that no other
@@ -123,9 +121,9 @@ void add_interpolation(Dictionary& od) {
 }
 
 void add_velocity(Dictionary& od) {
-    od.add<int32_t>({0x6069}, "Velocity sensor actual value", value);
-    od.add<int32_t>({0x606B}, "Velocity demand value", value);
-    od.add<int32_t>({0x606C}, "Velocity actual value", value);
+    od.add<int32_t>({0x6069}, "Velocity sensor actual value", reading);
+    od.add<int32_t>({0x606B}, "Velocity demand value", reading);
+    od.add<int32_t>({0x606C}, "Velocity actual value", reading);
     od.add<uint32_t>({0x606D}, "Velocity window", live, 1'310'720);
     od.add<uint16_t>({0x606E}, "Velocity window time", live, 30);
     od.add<int32_t>({0x606F}, "Velocity threshold", live, 327'680).limits(0, std::numeric_limits<int32_t>::max());
@@ -135,17 +133,17 @@ void add_velocity(Dictionary& od) {
 
 void add_torque_and_probe(Dictionary& od, const Size& size) {
     od.add<int16_t>({0x6071}, "Target torque", command);
-    od.add<int16_t>({0x6074}, "Torque demand value", value);
+    od.add<int16_t>({0x6074}, "Torque demand value", reading);
     od.add<uint32_t>({0x6076}, "Motor rated torque", ro,
                      static_cast<uint32_t>(std::lround(size.nominal_torque * 1000)));
-    od.add<int16_t>({0x6077}, "Torque actual value", value);
+    od.add<int16_t>({0x6077}, "Torque actual value", reading);
     od.add<uint32_t>({0x6087}, "Torque slope", live, 10'000);
     od.add<uint16_t>({0x60B8}, "Touch probe function", command);
-    od.add<uint16_t>({0x60B9}, "Touch probe status", value);
-    od.add<int32_t>({0x60BA}, "Touch probe 1 positive edge", value);
-    od.add<int32_t>({0x60BB}, "Touch probe 1 negative edge", value);
-    od.add<int32_t>({0x60BC}, "Touch probe 2 positive edge", value);
-    od.add<int32_t>({0x60BD}, "Touch probe 2 negative edge", value);
+    od.add<uint16_t>({0x60B9}, "Touch probe status", reading);
+    od.add<int32_t>({0x60BA}, "Touch probe 1 positive edge", reading);
+    od.add<int32_t>({0x60BB}, "Touch probe 1 negative edge", reading);
+    od.add<int32_t>({0x60BC}, "Touch probe 2 positive edge", reading);
+    od.add<int32_t>({0x60BD}, "Touch probe 2 negative edge", reading);
 }
 
 std::array<Entry<int16_t>, 5> add_filter(Dictionary& od, uint16_t index, const std::string& name,

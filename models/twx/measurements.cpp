@@ -6,14 +6,13 @@
 #include <utility>
 
 #include "bus/canopen/service.h"
+#include "models/twx/objects.h"
 
 namespace canrig::models::twx {
 namespace {
 
 using namespace canopen;
 using drive::Phase;
-
-constexpr Flags value = ro | in_tpdo;
 
 template <typename T>
 void set_rounded(Entry<T> entry, double number) {
@@ -25,11 +24,11 @@ void set_rounded(Entry<T> entry, double number) {
 
 Performance::Performance(Dictionary& od, const Size& size)
     : time_constant_s_{size.thermal_time_constant},
-      error_at_speed_{od.add<std::int32_t>({0x5120}, "Following error at maximum speed", value)},
-      most_overshoot_{od.add<std::int32_t>({0x5121}, "Maximum overshoot from the end of the ramp", value)},
-      entering_ms_{od.add<std::uint32_t>({0x5122}, "Position window entering time", value)},
-      error_at_end_{od.add<std::int32_t>({0x5123}, "Overshoot at the end of the ramp", value)},
-      mean_current_{od.add<std::int16_t>({0x5124}, "Average windings current", value)},
+      error_at_speed_{od.add<std::int32_t>({0x5120}, "Following error at maximum speed", reading)},
+      most_overshoot_{od.add<std::int32_t>({0x5121}, "Maximum overshoot from the end of the ramp", reading)},
+      entering_ms_{od.add<std::uint32_t>({0x5122}, "Position window entering time", reading)},
+      error_at_end_{od.add<std::int32_t>({0x5123}, "Overshoot at the end of the ramp", reading)},
+      mean_current_{od.add<std::int16_t>({0x5124}, "Average windings current", reading)},
       mean_square_{1, time_constant_s_, 0} {}
 
 void Performance::reset(Time now) {
@@ -69,9 +68,9 @@ void Performance::observe(const drive::Axis& axis) {
 }
 
 SyncStatistics::SyncStatistics(Dictionary& od)
-    : shortest_us_{od.add<std::uint32_t>({0x5110}, "SYNC statistics min time", value)},
-      longest_us_{od.add<std::uint32_t>({0x5111}, "SYNC statistics max time", value)},
-      mean_us_{od.add<std::uint32_t>({0x5112}, "SYNC statistics average time", value)},
+    : shortest_us_{od.add<std::uint32_t>({0x5110}, "SYNC statistics min time", reading)},
+      longest_us_{od.add<std::uint32_t>({0x5111}, "SYNC statistics max time", reading)},
+      mean_us_{od.add<std::uint32_t>({0x5112}, "SYNC statistics average time", reading)},
       span_ms_{od.add<std::uint16_t>({0x530B}, "SYNC statistics update time", rw | stored, 2000).limits(1, 0xFFFF)} {}
 
 void SyncStatistics::reset(Time now) {

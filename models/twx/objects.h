@@ -19,6 +19,10 @@ inline constexpr std::uint8_t pdo_count = 8;
 /// Table 3
 inline constexpr canopen::lss::BitrateTable bitrates{1'000'000, 800'000, 500'000, 250'000, 125'000, 100'000, 50'000};
 
+inline constexpr canopen::Flags reading = canopen::ro | canopen::in_tpdo;
+/// A setting that PDOs can change
+inline constexpr canopen::Flags live = canopen::rw | canopen::stored | canopen::in_rpdo | canopen::in_tpdo;
+
 inline constexpr std::int8_t rotary_table_mode = -127;
 inline constexpr std::int8_t torque_mode = -128;
 

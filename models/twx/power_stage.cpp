@@ -110,8 +110,8 @@ void PowerStage::sense(Time now) {
     rotation_ = shaft_.at(now);
     link_voltage_ = link_.voltage(now);
     const auto steps = drive::Output::rounded(rotation_.angle * steps_per_radian_);
-    const double reading = static_cast<double>(steps) * turns_per_step_;
-    measured_velocity_ = (reading - std::exchange(reading_, reading)) * (1 / cycle_s);
+    const double turns = static_cast<double>(steps) * turns_per_step_;
+    measured_velocity_ = (turns - std::exchange(reading_, turns)) * (1 / cycle_s);
 }
 
 void PowerStage::energise(Time now, Bridge bridge, double current_demand, double seconds) {

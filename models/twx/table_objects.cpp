@@ -13,7 +13,6 @@ using namespace canopen;
 constexpr std::uint16_t positions_index = 0x5320;
 constexpr std::size_t most_positions = 126;
 constexpr std::int32_t end_mark = -1;
-constexpr Flags live = rw | stored | in_rpdo | in_tpdo;
 
 drive::Output add_actual_position(Dictionary& od) {
     od.add<std::int32_t>({0x5324}, "Table actual position", ro | in_tpdo);

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "bus/core/digits.h"
 #include "sim/cli/commands.h"
 #include "sim/cli/options.h"
 #include "sim/logs/line_format.h"

@@ -19,7 +19,7 @@ namespace {
 using namespace models;
 
 /// For the last boot-up to get onto the bus
-constexpr Time settling = 100ms;
+constexpr Time last_boot_up_wait = 100ms;
 
 class Witness : can::TrafficObserver {
 public:
@@ -61,7 +61,7 @@ Rehearsal rehearse(Scenario& scenario, const Recording& recording, const Work::A
         outcome.verdict != Outcome::Verdict::passed || (!scenario.steps.empty() && !scenario.duration);
     const Time end = ends_here ? stage.now() : duration;
     run_while([&] { return still_booting(stage.network.world()); });
-    run_while([&, until = stage.now() + settling] { return stage.now() < until; });
+    run_while([&, until = stage.now() + last_boot_up_wait] { return stage.now() < until; });
     if (const Alignment alignment = Alignment::find(recording, witness.frames);
         alignment.kind == Alignment::Kind::own_clock) {
         run_while([&] { return stage.now() < std::min(end, alignment.first_frame + recording.frames.back().time); });
@@ -90,8 +90,6 @@ std::vector<Item> take_items(std::string_view& bytes) {
     bytes.remove_prefix(sizeof count + count * sizeof(Item));
     return items;
 }
-
-Task sleep_until(Time time) { co_await Until{time}; }
 
 bool is_physical(const Value& step, const World& world) {
     const std::string keyword = to_lower(step.keys.front().text);

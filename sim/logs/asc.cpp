@@ -6,6 +6,7 @@
 #include <cctype>
 #include <stdexcept>
 
+#include "bus/core/digits.h"
 #include "sim/logs/line_format.h"
 
 namespace canrig::sim {
@@ -21,7 +22,7 @@ constexpr auto other_records = std::to_array<std::string_view>(
 
 // Among the flags that end a line of CAN FD
 constexpr std::uint32_t remote_flag = 0x10;
-constexpr std::uint32_t fd_flag = 0x1000;
+constexpr std::uint32_t asc_fd_flag = 0x1000;
 
 bool is_one_of(std::string_view word, std::span<const std::string_view> words) {
     return std::ranges::any_of(words, [&](std::string_view other) { return equal_but_for_case(word, other); });
@@ -111,8 +112,8 @@ private:
         const std::uint32_t code = words.number("a length code", words.peek().size() == 1 ? 16 : base_, 15);
         const std::vector<std::uint8_t> data = words.bytes(words.number("a length", 10, 64), base_);
         for (int skipped = 0; skipped < 2 && !words.empty(); ++skipped) words.take("");
-        const std::uint32_t flags = parse_unsigned(words.peek(), 16).value_or(fd_flag);
-        if ((flags & fd_flag) != 0) logged.kind = Kind::fd;
+        const std::uint32_t flags = parse_unsigned(words.peek(), 16).value_or(asc_fd_flag);
+        if ((flags & asc_fd_flag) != 0) logged.kind = Kind::fd;
         logged.set_data(data);
         if (logged.kind == Kind::fd) return true;
         logged.frame.remote = data.empty() && ((flags & remote_flag) != 0 || code != 0);

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "bus/core/digits.h"
 #include "sim/logs/line_format.h"
 
 namespace canrig::sim {

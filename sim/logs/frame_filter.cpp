@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "bus/core/digits.h"
 #include "models/part/types.h"
 #include "sim/logs/line_format.h"
 

@@ -1,6 +1,7 @@
 #include "sim/logs/input_stream.h"
 
 #include <fcntl.h>
+#include <fmt/core.h>
 #include <poll.h>
 #include <unistd.h>
 
@@ -75,7 +76,11 @@ std::optional<std::string> LineReader::next() {
         }
         std::size_t end = 0;
         while (end + width_ <= bytes.size() && letter_at(end) != '\n' && letter_at(end) != '\r') end += width_;
-        line += bytes.substr(0, std::min(end, longest_line - line.size()));
+        line += bytes.substr(0, end);
+        if (line.size() > longest_line) {
+            throw models::InputError{input_.place(number_ + 1),
+                                     fmt::format("line limit: more than {} MiB", longest_line >> 20)};
+        }
         input_.skip(end);
         if (end + width_ > bytes.size()) continue;
         after_return_ = letter_at(end) == '\r';

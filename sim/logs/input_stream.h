@@ -37,8 +37,8 @@ private:
 /// The lines of a text with any line ends, in UTF-8, UTF-16 or Windows-1252
 class LineReader {
 public:
-    /// What goes beyond this is cut off.
-    static constexpr std::size_t longest_line = 1 << 16;
+    /// A longer one is an InputError.
+    static constexpr std::size_t longest_line = 16 << 20;
 
     explicit LineReader(InputStream& input);
 

@@ -4,16 +4,11 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <stdexcept>
 
-namespace canrig::sim {
+#include "bus/core/digits.h"
 
-std::optional<std::uint32_t> parse_unsigned(std::string_view text, int base) {
-    std::uint32_t number = 0;
-    const auto [end, error] = std::from_chars(text.begin(), text.end(), number, base);
-    return error == std::errc{} && end == text.end() ? std::optional{number} : std::nullopt;
-}
+namespace canrig::sim {
 
 void Words::skip_blanks() {
     rest_.remove_prefix(std::min(rest_.find_first_not_of(blanks), rest_.size()));

@@ -14,9 +14,6 @@ namespace canrig::sim {
 
 using models::equal_but_for_case;
 
-/// Nothing unless the whole text is a number in this base
-std::optional<std::uint32_t> parse_unsigned(std::string_view text, int base);
-
 /// A line of a log, word by word. What is not there as asked for throws std::invalid_argument.
 class Words {
 public:

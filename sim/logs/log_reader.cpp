@@ -24,12 +24,15 @@ constexpr auto foreign_formats = std::to_array<std::pair<std::string_view, std::
      {"MDF ", "it is MDF, which canrig does not read; convert it to ASC"}});
 
 /// Takes out a terminal's colours, and makes other control characters harmless.
-std::string plain(std::string line) {
-    for (std::size_t at = line.find("\033["); at != std::string::npos; at = line.find("\033[", at)) {
-        line.erase(at, std::min(line.find('m', at), line.size()) + 1 - at);
+std::string plain(std::string_view line) {
+    std::string text;
+    while (!line.empty()) {
+        const std::size_t colour = std::min(line.find("\033["), line.size());
+        text += line.substr(0, colour);
+        line.remove_prefix(std::min(line.find('m', colour), line.size() - 1) + 1);
     }
-    std::ranges::replace_if(line, [](unsigned char letter) { return letter < ' ' || letter == 0x7F; }, ' ');
-    return line;
+    std::ranges::replace_if(text, [](unsigned char letter) { return letter < ' ' || letter == 0x7F; }, ' ');
+    return text;
 }
 
 /// The frames that a format finds in these lines

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <stdexcept>
 #include <utility>
 
 namespace canrig::sim {
@@ -43,7 +42,8 @@ void Runner::start() {
 }
 
 void Runner::advance(Time limit) {
-    if (kernel_.now() >= longest_run) throw std::runtime_error{"time limit: a run simulates at most 50 days"};
+    if (kernel_.now() >= longest_run)
+        throw models::InputError{models::place_named(scenario_.path), "time limit: a run simulates at most 50 days"};
     kernel_.run_until(std::min(limit, next_instant()));
     act();
 }

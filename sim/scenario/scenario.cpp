@@ -64,6 +64,7 @@ std::vector<std::string> add_bridge_nodes(Value& nodes, std::vector<std::string>
             const std::string candidate = number == 1 ? "bridge" : fmt::format("bridge{}", number);
             if (nodes.find(candidate) == nullptr && is_free(candidate)) name = candidate;
         }
+        if (const Value* node = nodes.find(name)) name = nodes.keys[node - nodes.items.data()].text;  // In its case
         if (std::ranges::count(names, name) > 1)
             throw InputError{place, fmt::format("two bridges are called '{}'", name)};
         if (nodes.find(name) == nullptr)

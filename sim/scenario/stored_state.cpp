@@ -18,8 +18,8 @@ using namespace models;
 using canopen::Memory;
 
 constexpr std::string_view version_key = "canrig_state";
-constexpr std::string_view format_version = "1";
-constexpr std::string_view advice =
+constexpr std::string_view state_version = "1";
+constexpr std::string_view what_to_do =
     "The file is left as it is; mend it, or delete it to start from the scenario's settings";
 
 std::string path_of(const std::string& folder, const Part& part) {
@@ -57,14 +57,14 @@ std::string to_json(const Memory& memory, std::string_view model) {
   "checksum": "{}"
 }}
 )",
-                       version_key, format_version, model, memory.network.node_id, memory.network.bitrate, values,
+                       version_key, state_version, model, memory.network.node_id, memory.network.bitrate, values,
                        checksum(memory));
 }
 
 void restore(CanopenNode& node, const Value& state, std::string_view model) {
-    if (const Value* version = state.find(version_key); version != nullptr && version->text != format_version) {
+    if (const Value* version = state.find(version_key); version != nullptr && version->text != state_version) {
         throw InputError{version->place, fmt::format("it has format version {}, and this canrig reads version {}",
-                                                     version->text, format_version)};
+                                                     version->text, state_version)};
     }
     Fields fields{state, "the stored state"};
     fields.need(version_key, "the format version", Text{});
@@ -98,7 +98,7 @@ void advising(const Deed& deed) {
     try {
         deed();
     } catch (const InputError& error) {
-        throw InputError{error, advice};
+        throw InputError{error, what_to_do};
     }
 }
 

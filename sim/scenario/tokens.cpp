@@ -7,10 +7,11 @@
 #include <stdexcept>
 #include <utility>
 
+#include "bus/core/digits.h"
+
 namespace canrig::sim {
 namespace {
 
-bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 bool starts_name(char letter) { return std::isalpha(static_cast<unsigned char>(letter)) != 0 || letter == '_'; }
 char at(std::string_view text, std::size_t position) { return position < text.size() ? text[position] : '\0'; }
 

@@ -13,6 +13,7 @@
 #include <sstream>
 #include <system_error>
 #include "bus/canopen/eds/encoding.h"
+#include "bus/core/digits.h"
 
 namespace canrig::sim {
 namespace {
@@ -23,8 +24,6 @@ using models::Value;
 
 constexpr std::size_t largest_recoded = std::size_t{16} << 20;
 constexpr std::size_t piece_size = 1 << 16;
-
-bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 
 /// Inside {} and [], YAML ends a value at a comma, and takes the rest for the next entry.
 void explain_comma(const Value& before, const Value& rest, bool rest_is_bare_key) {

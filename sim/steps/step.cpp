@@ -14,8 +14,6 @@ namespace {
 
 using namespace models;
 
-Task sleep_until(Time time) { co_await Until{time}; }
-
 Task carry_out(std::function<void()> deed) {
     deed();
     co_return;
@@ -98,6 +96,8 @@ constexpr std::array<std::pair<std::string_view, Step (*)(const Value&, Stage&)>
 }};
 
 }  // namespace
+
+Task sleep_until(Time time) { co_await Until{time}; }
 
 Job at_once(std::function<void()> deed) {
     return [deed = std::move(deed)] { return carry_out(deed); };

@@ -32,6 +32,7 @@ Step read_nmt(const models::Value& value, Stage& stage);
 Step read_read(const models::Value& value, Stage& stage);
 Step read_write(const models::Value& value, Stage& stage);
 
+models::Task sleep_until(Time time);
 /// A job that takes no time
 models::Job at_once(std::function<void()> deed);
 /// Lets `KEYWORD: x` stand for `KEYWORD: {key: x}`.

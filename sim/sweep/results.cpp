@@ -7,6 +7,7 @@
 #include <set>
 #include <utility>
 
+#include "bus/core/digits.h"
 #include "sim/cli/console.h"
 #include "sim/logs/line_format.h"
 #include "sim/record/csv.h"
@@ -17,7 +18,7 @@ namespace {
 namespace fs = std::filesystem;
 using namespace models;
 
-/// Rows must stay within what a LineReader takes.
+/// So that a table stays readable
 constexpr std::size_t longest_cause = 2000;
 
 std::optional<Verdict> parse_verdict(std::string_view text) {
@@ -115,7 +116,12 @@ ResultsFile::ResultsFile(const std::string& path, const Sweep& sweep, Shard shar
 bool ResultsFile::read_earlier(const std::string& path, Shard shard) {
     InputStream input{path};
     const auto next_line = [&input]() -> std::optional<std::string> {
-        const std::string_view bytes = input.peek(LineReader::longest_line);
+        std::string_view bytes = input.peek(1);
+        for (std::size_t seen = 0; bytes.size() > seen && bytes.size() < LineReader::longest_line &&
+                                   bytes.find('\n', seen) == std::string_view::npos;) {
+            seen = bytes.size();
+            bytes = input.peek(seen + 1);
+        }
         const std::size_t end = bytes.find('\n');
         if (end == std::string_view::npos) return std::nullopt;
         input.skip(end + 1);

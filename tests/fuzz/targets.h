@@ -17,6 +17,9 @@ void log(std::string_view bytes);
 /// Stored state, and the results of a sweep
 void stored(std::string_view bytes);
 
+/// The words of a command line, one in each line
+void options(std::string_view bytes);
+
 // Protocols
 /// The services of one node, and the clients of a master
 void stack(std::string_view bytes);

@@ -55,6 +55,13 @@ def test_spaces_and_accents_in_paths(canrig):
     assert_as_clean(canrig, CLEAN, "Prüfstand 2/é à.yaml")
 
 
+def test_a_bridge_is_found_in_another_case(canrig):
+    live = canrig.start("canrig: 1\nbus: {bitrate: 1M}\nnodes: {pc: {model: bridge}}",
+                        arguments=["--bridge", "PC=socketcand:0"])
+    assert live.connect().recv(6) == b"< hi >"
+    live.finish()
+
+
 def test_names_that_differ_only_in_case_stay_apart(canrig):
     canrig.run("""
         canrig: 1

@@ -59,10 +59,27 @@ def test_an_eds(canrig, capped):
     assert run.status == 2 and "size limit: more than 32 MiB" in run.err
 
 
-def test_a_line_of_a_log_costs_no_more_than_its_limit(canrig, capped):
+def test_a_long_line_of_a_log_is_passed_over(canrig, capped):
     (canrig.folder / "x.log").write_text("(1.0) can0 080#\n(1.1) can0 181#" + "0" * 10 * MIB + "\n(1.2) can0 080#\n")
     run = canrig.call("decode", "x.log", **capped)
-    assert len(run.out.splitlines()) == 2 and "x.log:2: not read" in run.err
+    assert len(run.out.splitlines()) == 2 and "x.log:2: not read" in run.err and len(run.err) < 1000
+
+
+@pytest.mark.parametrize("command", ["decode", "merge"])
+def test_a_line_without_end(canrig, capped, command):
+    run = canrig.call(command, "/dev/zero", **capped)
+    assert run.status == 2 and "/dev/zero:1: line limit: more than 16 MiB" in run.err
+
+
+def test_a_scenario_in_utf_16(canrig, capped):
+    (canrig.folder / "s.yaml").write_text(NETWORK + "#" * 8 * MIB, encoding="utf-16")
+    run = canrig.call("check", "s.yaml", **capped)
+    assert run.status == 2 and "size limit: more than 16 MiB" in run.err
+
+
+def test_simulated_time(canrig):
+    run = canrig.call("run", "scenario.yaml", folder=canrig.write(NETWORK, "steps: [wait: 1000h, wait: 1000h]\n"))
+    assert run.status == 2 and "time limit" in run.err
 
 
 @pytest.mark.parametrize("text", [

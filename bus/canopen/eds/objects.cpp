@@ -6,6 +6,7 @@
 
 #include "bus/canopen/eds/values.h"
 #include "bus/canopen/pdo_parameters.h"
+#include "bus/core/digits.h"
 
 namespace canrig::canopen::eds {
 namespace {
@@ -34,7 +35,7 @@ std::map<std::uint8_t, Key> by_subindex(const Section& section, Findings& findin
 }
 
 std::optional<std::uint64_t> parse_hex(std::string_view text) {
-    return parse_digits(text.substr(text.starts_with("0x") ? 2 : 0), 16);
+    return parse_unsigned<std::uint64_t>(text.substr(text.starts_with("0x") ? 2 : 0), 16);
 }
 
 std::map<std::uint16_t, Sections> sort_sections(const Ini& ini, Findings& findings) {

@@ -9,6 +9,7 @@
 #include <limits>
 
 #include "bus/canopen/eds/encoding.h"
+#include "bus/core/digits.h"
 
 namespace canrig::canopen::eds {
 namespace {
@@ -30,12 +31,13 @@ std::optional<std::uint64_t> parse_term(std::string_view term, Sum& sum) {
     if (term == "true" || term == "false") return term == "true" ? 1 : 0;
     if (term.starts_with("0x") || term.ends_with('h')) {
         sum.hex = true;
-        return parse_digits(term.ends_with('h') ? term.substr(0, term.size() - 1) : term.substr(2), 16);
+        return parse_unsigned<std::uint64_t>(term.ends_with('h') ? term.substr(0, term.size() - 1) : term.substr(2),
+                                             16);
     }
     if (term.ends_with(".0")) term.remove_suffix(2);
-    if (!term.starts_with('0')) return parse_digits(term, 10);
+    if (!term.starts_with('0')) return parse_unsigned<std::uint64_t>(term, 10);
     sum.false_octal = term.find_first_of("89") != std::string_view::npos;
-    return parse_digits(term, sum.false_octal ? 10 : 8);
+    return parse_unsigned<std::uint64_t>(term, sum.false_octal ? 10 : 8);
 }
 
 std::optional<Sum> parse_sum(std::string_view text) {
@@ -71,7 +73,7 @@ bool fits(const Sum& sum, DataType type, std::uint64_t bits) {
 
 std::optional<Formula> parse_real(const std::string& text, DataType type) {
     if (text.starts_with("0x")) {
-        const auto pattern = parse_digits(std::string_view{text}.substr(2), 16);
+        const auto pattern = parse_unsigned<std::uint64_t>(std::string_view{text}.substr(2), 16);
         if (!pattern || extend(type, *pattern, 8 * size_of(type)) != *pattern) return std::nullopt;
         return Formula{*pattern};
     }
@@ -85,13 +87,6 @@ std::optional<Formula> parse_real(const std::string& text, DataType type) {
 }
 
 }  // namespace
-
-std::optional<std::uint64_t> parse_digits(std::string_view text, int base) {
-    std::uint64_t number = 0;
-    const std::from_chars_result result = std::from_chars(text.begin(), text.end(), number, base);
-    if (result.ec != std::errc{} || result.ptr != text.end()) return std::nullopt;
-    return number;
-}
 
 std::optional<Formula> read_formula(const Key& key, DataType type, Findings& findings) {
     const auto remark = [&](std::string_view kind, std::string_view text) {
@@ -135,7 +130,7 @@ Bytes read_bytes(const Key& key, DataType type, Findings& findings) {
     if (digits.size() % 2 != 0) digits.insert(digits.begin(), '0');
     Bytes data;
     for (std::size_t i = 0; i < digits.size(); i += 2) {
-        const auto byte = parse_digits(std::string_view{digits}.substr(i, 2), 16);
+        const auto byte = parse_unsigned<std::uint64_t>(std::string_view{digits}.substr(i, 2), 16);
         if (!byte) {
             findings.push_back({key.line, "notation", key.name + " is not hex digits, and is taken as text"});
             return as_bytes(key.text);

@@ -25,7 +25,4 @@ std::optional<std::uint32_t> read_unsigned(const Key* key, std::uint32_t highest
 /// The value of a string or a domain
 Bytes read_bytes(const Key& key, DataType type, Findings& findings);
 
-/// All of the text as digits of this base
-std::optional<std::uint64_t> parse_digits(std::string_view text, int base);
-
 }  // namespace canrig::canopen::eds

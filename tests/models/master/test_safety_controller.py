@@ -116,6 +116,7 @@ def test_configure_safety_writes_the_signatures_that_belong_to_the_new_parameter
     ('srdo_transmit: [{id: "101", map: {a: u8}}, {id: "102", map: {b: u8}}]', "already uses identifier 102"),
     ('srdo_transmit: [{id: "101", map: {a: u64, b: u8}}]', "an SRDO has 1 to 8 bytes, not 9"),
     ('srdo_transmit: [{id: "101", map: {level: u8}, values: {levl: 1}}]', "did you mean 'level'"),
+    ('srdo_transmit: [{id: "101", map: {level: u8}, values: {LEVEL: 1}}]', "did you mean 'level'"),
     ('srdo_receive: [{id: "101", sct: 20ms, map: {a: u8}}]', "must be below the SCT"),
     ('srdo_receive: [{id: "101", name: safety, map: {a: u8}}]', "already has a signal 'safety_ok'"),
 ])
