@@ -17,6 +17,7 @@ JogBox::JogBox(Session& session)
     layout->addWidget(speed_, 0, 1);
     layout->addWidget(unit_, 0, 2);
     layout->addWidget(bits_, 0, 3);
+    bits_->setObjectName("jog_bits");
     bits_->setPlaceholderText("bits");
     bits_->setToolTip("Further bits of the controlword that this drive needs, such as 0x800");
     int column = 0;

@@ -2,6 +2,7 @@
 #include <QComboBox>
 #include <QContextMenuEvent>
 #include <QFileDialog>
+#include <QInputDialog>
 #include <QLabel>
 #include <QListWidget>
 #include <QMenu>
@@ -243,6 +244,45 @@ TEST_CASE("a log opens in a window of its own, with its frames decoded") {
     CHECK(trace.index(1, 0).data().toString() == "0.250000");
     CHECK(driver.find<QPlainTextEdit>("log_notes").toPlainText().contains("machine.log:2: not read"));
     CHECK(driver.find<QPlainTextEdit>("log_summary").toPlainText().contains("2 frames (1 of CAN FD"));
+}
+
+TEST_CASE("a log takes its names from a scenario and from an EDS") {
+    const Driver driver;
+    driver.window->open(driver.write("machine.log", "(0.5) can0 710#00\n(0.6) can0 605#4000200000000000\n"));
+    const auto& log = dynamic_cast<LogWindow&>(driver.find("log_window"));
+    const QAbstractItemModel& trace = *log.findChild<QTableView*>("trace_table")->model();
+    const auto row = [&](int number) {
+        Driver::until([&] { return !log.loading() && trace.rowCount() == 2; });
+        QString text;
+        for (int i = 0; i < trace.columnCount(); ++i) text += trace.index(number, i).data().toString() + ' ';
+        return text;
+    };
+    CHECK(!row(0).contains("wheel"));
+
+    choose_file(driver.write("wheel.yaml", wheel_scenario));
+    trigger(driver, "Take names from a scenario…");
+    CHECK(row(0).contains("wheel"));
+
+    choose_file(driver.write("oven.eds", "[2000]\nParameterName=Heat\nDataType=0x0006\nAccessType=rw\n"));
+    in_next_dialog<QInputDialog>([](QInputDialog& dialog) {
+        dialog.setIntValue(5);
+        dialog.accept();
+    });
+    trigger(driver, "Take names from an EDS…");
+    CHECK(row(1).contains("2000:00 Heat"));
+    CHECK(row(0).contains("wheel"));
+}
+
+TEST_CASE("a drive that needs further bits of the controlword is jogged with them") {
+    const Driver driver;
+    driver.open(QString{CANRIG_EXAMPLES} + "/sm_canopen_dsp402.yaml");
+    driver.click("Run");
+    Driver::until([&] { return driver.find<QLabel>("verdict").text().startsWith("Passed all"); });
+    driver.find<QTabWidget>("node_tabs").setCurrentIndex(2);
+    driver.type("jog_bits", "0x800");
+    driver.click("jog reverse");
+    Driver::until([&] { return last_value(driver, "drive.speed") < -299; });
+    CHECK(last_value(driver, "drive.speed") == Approx(-300).margin(5));
 }
 
 TEST_CASE("thinning a series keeps a spike of one sample") {

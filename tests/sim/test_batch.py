@@ -108,6 +108,15 @@ def test_a_child_that_hangs_is_a_failed_case(canrig):
     assert good.is_passed
 
 
+def test_a_child_that_stands_still_is_ended_without_a_timeout(canrig, start):
+    save(canrig.folder, a=ENDLESS, b=GOOD)
+    process = start("a.yaml", "b.yaml", "-j", "1", "--junit", "x.xml")
+    os.kill(first_child(process), signal.SIGSTOP)
+    assert process.wait(180) == 1
+    still, good = cases(canrig.folder / "x.xml")
+    assert "has not got on for 60 s" in still.result[0].message and good.is_passed
+
+
 def test_a_terminal_shows_the_time_left_and_ctrl_c_leaves_a_complete_file(canrig, start):
     save(canrig.folder, a=GOOD, b=ENDLESS, c=GOOD)
     ours, theirs = pty.openpty()

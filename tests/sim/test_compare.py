@@ -116,6 +116,40 @@ def test_two_frames_of_a_device_in_another_order(canrig, log):
     compare(canrig, log, "--order", "none", status=0)
 
 
+def test_order_across_devices_counts_only_on_request(canrig, log):
+    first, second = find(log, "590#43181004"), find(log, "582")
+    log[first] = log[second][0] + 1e-5, log[first][1]
+    log.sort()
+    compare(canrig, log, "--tolerance", "20ms", status=0)
+    run = compare(canrig, log, "--tolerance", "20ms", "--order", "all")
+    assert any("order: " in line and "590" in line and "582" in line for line in differences(run)), run.out
+
+
+def test_whose_frame_it_is_can_be_overruled(canrig, log):
+    at = find(log, "080#")
+    log[at:at] = [(log[at][0] - 0.02, "090#1032050000000000"), (log[at][0] - 0.01, "123#01")]
+    assert "extra: 090" in differences(compare(canrig, log))[0]
+    compare(canrig, log, "--play", "090", status=0)
+    [difference] = differences(compare(canrig, log, "--play", "090", "--expect", "123"))
+    assert difference.startswith(f"x.log:{at + 2}: extra: 123")
+
+
+def test_start_ties_a_recording_to_power_on(canrig, log):
+    later = [(time + 5000, frame) for time, frame in log]
+    compare(canrig, later, "--start", f"{log[0][0]}s", status=0)
+    assert "timing: " in differences(compare(canrig, later, "--start", f"{log[0][0] - 0.01:.6f}s"))[0]
+
+
+def test_one_bus_of_several_is_chosen(canrig, log):
+    (canrig.folder / "s.yaml").write_text(DEVICES)
+    (canrig.folder / "x.log").write_text("".join(
+        f"({time:.6f}) can0 {frame.replace('710#05', '710#04')}\n({time:.6f}) can1 {frame}\n" for time, frame in log))
+    assert canrig.call("compare", "s.yaml", "x.log", "--channel", "can1").status == 0
+    assert canrig.call("compare", "s.yaml", "x.log", "--channel", "can0").status == 1
+    run = canrig.call("compare", "s.yaml", "x.log", "--channel", "can2")
+    assert run.status == 2 and "one of its buses: can0, can1" in run.err, run.err
+
+
 @pytest.mark.parametrize("arguments, status", [
     (["--ignore", "590#43181004XXXXXXXX"], 0), (["--ignore", "590#43181003XXXXXXXX"], 1),
     (["--mask", "590#FFFFFFFFF0"], 0), (["--mask", "590#FFFFFFFFF2"], 1),

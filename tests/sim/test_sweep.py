@@ -156,6 +156,16 @@ def test_slurm_gives_the_same_table(canrig, table, root):
     assert "198 runs" in (canrig.folder / "slurm.html").read_text()
 
 
+@pytest.mark.skipif(os.geteuid() != 0 or not shutil.which("sbatch"), reason="a private Slurm cluster needs root")
+def test_slurm_goes_on_after_canrig_has_returned(canrig, table, root):
+    script = '"$0" sweep s.yaml --slurm 2 --results r.csv && while squeue -h | grep -q .; do sleep 0.2; done'
+    result = subprocess.run([root / "tests/with-slurm", "sh", "-c", script, canrig.program], cwd=canrig.folder,
+                            capture_output=True, text=True, timeout=400)
+    assert result.returncode == 0 and "sums them up in r.csv.shards/summary.out" in result.stdout, result.stderr
+    assert (canrig.folder / "r.csv").read_bytes() == table
+    assert "99th" in (canrig.folder / "r.csv.shards/summary.out").read_text()
+
+
 @pytest.mark.parametrize("files, causes", [
     (["1.csv", "3.csv"], ["missing: shard 2/3"]),
     (["1.csv", "2.csv", "3.csv", "copy.csv"], ["doubled: 2.csv and copy.csv both have shard 2/3"]),
