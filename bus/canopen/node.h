@@ -121,7 +121,9 @@ private:
     void begin_communication();
     void set_state(NmtState state);
     void set_bitrate(std::uint32_t bitrate);
-    bool held_back(const Service& service) const { return &service == &pdos_ && !srdos_.confirmed(); }
+    bool held_back(const Service& service) const {
+        return &service == &pdos_ && options_.srdo.exchange && !srdos_.confirmed();
+    }
 
     Context context_;
     Application& application_;

@@ -42,7 +42,8 @@ struct SrdoOptions {
     bool supervised_from_start = true;  ///< Otherwise the SCT first runs from an SRDO's first frame.
     bool checks_inactive = true;        ///< An SRDO that is off needs its signature too.
     bool checks_srvt_of_producers = false;
-    bool start_needs_valid = true;  ///< Otherwise the node starts without it, and sends neither SRDOs nor PDOs.
+    /// Otherwise the node starts without it. One that exchanges SRDOs then sends neither those nor PDOs.
+    bool start_needs_valid = true;
 };
 
 /// The SRDO parameters with their signatures 13FFh and the valid flag 13FEh. They can be written only in

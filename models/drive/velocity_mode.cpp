@@ -24,13 +24,14 @@ double VelocityMode::limit(double target_rpm) {
     if (obstacle == Obstacle::none) return target_rpm;
 
     const bool below = obstacle == Obstacle::below_minimum;
+    const bool stands = below && !settings_.raises_to_minimum;
+    const double bound = below ? settings_.min_rpm : settings_.max_rpm;
     if (is_new) {
-        report_("limit", below ? fmt::format("the target of {:g} rpm counts as 0: it is below the minimum of {:g} rpm",
-                                             target_rpm, settings_.min_rpm)
-                               : fmt::format("the target of {:g} rpm is cut to the maximum of {:g} rpm", target_rpm,
-                                             settings_.max_rpm));
+        const std::string_view moved = below ? "is raised to the minimum" : "is cut to the maximum";
+        report_("limit", fmt::format("the target of {:g} rpm {} of {:g} rpm", target_rpm,
+                                     stands ? "counts as 0: it is below the minimum" : moved, bound));
     }
-    return below ? 0 : std::copysign(settings_.max_rpm, target_rpm);
+    return stands ? 0 : std::copysign(bound, target_rpm);
 }
 
 void VelocityMode::step(double target_rpm, std::uint16_t controlword, Stop stop, double seconds) {

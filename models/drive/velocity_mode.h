@@ -15,6 +15,7 @@ struct VelocitySettings {
     double acceleration = 0;
     double deceleration = 0;
     double quick_stop = 0;
+    bool raises_to_minimum = false;  ///< Otherwise a target below the minimum counts as 0.
 };
 
 /// Velocity mode (vl) of CiA 402: limits, the ramp generator, and controlword bits 4 to 6

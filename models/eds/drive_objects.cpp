@@ -190,7 +190,8 @@ drive::VelocitySettings DriveObjects::velocity_settings() const {
     drive::VelocitySettings settings{.min_rpm = rpm(amounts_.first.get()),
                                      .acceleration = rpm(acceleration_.ratio(no_ramp)),
                                      .deceleration = rpm(deceleration_.ratio(no_ramp)),
-                                     .quick_stop = rpm(quick_stop_.ratio(no_ramp))};
+                                     .quick_stop = rpm(quick_stop_.ratio(no_ramp)),
+                                     .raises_to_minimum = true};
     if (amounts_.second.get() != 0) settings.max_rpm = rpm(amounts_.second.get());
     return settings;
 }

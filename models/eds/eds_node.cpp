@@ -46,6 +46,7 @@ EdsNode::EdsNode(const Setup& setup, SheetFile file)
     options.sdo.restarts =
         parameters.get("sdo_restarts", "A new SDO request within a transfer is served, not aborted", Flag{}, true);
     options.pdo = usual_pdos();
+    options.srdo = {.checks_inactive = false, .start_needs_valid = false};  // As in CANopenNode
     sheet.device.lss = parameters.maybe("lss", "It is an LSS slave. The default is the file's LSS_Supported", Flag{})
                            .value_or(sheet.device.lss);
     if (sheet.device.lss) options.lss = LssOptions{sheet.device.bitrates};

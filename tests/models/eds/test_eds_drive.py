@@ -29,6 +29,14 @@ def test_speed_follows_the_ramp_and_torque_follows_newton(canrig):
     assert at(run, "current", 1.5) == pytest.approx(0.51 / 0.1, rel=0.01)
 
 
+@pytest.mark.parametrize("target, rpm", [(100, 300), (-100, -300), (0, 0)])
+def test_a_slow_target_is_raised_to_the_minimum(canrig, target, rpm):
+    run = drive(canrig, "write: {node: io, object: '6046:01', value: 300}", RUN[0],
+                f"write: {{node: io, object: 6042, value: {target}}}", "at: 1s")
+    assert at(run, "speed", 1.0) == pytest.approx(rpm, abs=1)
+    assert bool(run.said("raised to the minimum of 300 rpm")) == (target != 0)
+
+
 def test_the_torque_limit_sets_the_acceleration_of_a_large_inertia(canrig):
     run = drive(canrig, *RUN, "at: 1.2s", node="inertia: 0.1, torque_limit: 1.01")
     assert at(run, "speed", 1.2) == pytest.approx(1 / 0.1 * 30 / pi, rel=0.01)

@@ -30,6 +30,23 @@ def test_objects_that_are_set_together_leave_in_one_pdo(canrig):
     assert run.frames("289") == ["289#2A01", "289#0708"]
 
 
+SRDO = (record("1301", {1: (U8, 1), 2: (U16, 25), 3: (U8, 20), 5: (U32, 0x101), 6: (U32, 0x102)})
+        + record("1381", {1: (U32, 0x20000008), 2: (U32, 0x20020008)})
+        + variable("13FE", U8, 0) + record("13FF", {1: (U16, 0)}))
+
+
+def test_it_starts_without_a_valid_safety_configuration(canrig):
+    run = play(canrig, SHEET + SRDO, "read: {node: io, object: 13FE, equals: 0}", START, "wait: 5ms")
+    assert run.frames("289") == ["289#2A01"]
+
+
+def test_only_an_srdo_that_is_on_needs_its_signature(canrig):
+    run = play(canrig, SHEET + SRDO, "write: {node: io, object: '1301:02', value: 30}",
+               "write: {node: io, object: 13FE, value: 0xA5, abort: 0x06090030}",
+               "write: {node: io, object: '1301:01', value: 0}", "write: {node: io, object: 13FE, value: 0xA5}")
+    assert run.said("the signature of SRDO 1")
+
+
 def test_limits_dummies_and_directions(canrig):
     run = play(canrig, SHEET, "write: {node: io, object: 2001, value: -101, abort: 0x06090032}",
                "write: {node: io, object: 2001, value: 101, abort: 0x06090031}",
