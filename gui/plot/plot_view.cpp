@@ -2,6 +2,7 @@
 
 #include <qcustomplot.h>
 
+#include "gui/plot/plot_overlay.h"
 #include "gui/plot/series_math.h"
 #include "gui/run/session.h"
 #include "gui/widgets/theme.h"
@@ -11,14 +12,7 @@ namespace {
 
 constexpr double shortest_span = 1e-4;
 constexpr double longest_span = 1e7;
-constexpr int legend_step = 100;
-constexpr std::int64_t most_markers = 2000;
 constexpr std::int64_t most_xy_points = 20'000;
-
-const Series* series_of(const Session& session, const QString& name) {
-    const auto found = session.history().series.find(name);
-    return found == session.history().series.end() ? nullptr : &found->second;
-}
 
 QStringList states_of(const Session& session, const QString& name) {
     const Field* field = session.signal(name);
@@ -45,95 +39,6 @@ void fit(QCPAxis& axis, double least_span) {
 }
 
 }  // namespace
-
-/// Legends with their readings, markers and cursors
-class PlotView::Overlay : public QCPLayerable {
-public:
-    explicit Overlay(PlotView& view) : QCPLayerable{view.canvas_, "overlay"}, view_{view} {}
-
-protected:
-    void applyDefaultAntialiasingHint(QCPPainter* painter) const override { painter->setAntialiasing(false); }
-
-    void draw(QCPPainter* painter) override {
-        painter->setFont(view_.font());
-        if (view_.panes_.empty()) {
-            painter->setPen(colour_of(Tone::faint));
-            painter->drawText(view_.canvas_->rect(), Qt::AlignCenter, "Double-click a signal, or drag it here.");
-        }
-        bool first = true;
-        for (std::size_t i = 0; i < view_.panes_.size(); ++i) {
-            const Plot& plot = view_.plots_[static_cast<qsizetype>(i)];
-            const QCPAxisRect& rect = *view_.panes_[i].rect;
-            if (!plot.xy) draw_markers(*painter, rect, std::exchange(first, false));
-            draw_legend(*painter, plot, rect.rect());
-        }
-    }
-
-private:
-    void draw_markers(QPainter& painter, const QCPAxisRect& pane, bool labelled) const {
-        const QRect rect = pane.rect();
-        int free_from = 0;
-        const auto mark = [&](double time, const QPen& pen, const QString& label, int label_y) {
-            const auto x = static_cast<int>(pane.axis(QCPAxis::atBottom)->coordToPixel(time));
-            if (time < view_.begin_ || time > view_.begin_ + view_.span_) return;
-            painter.setPen(pen);
-            painter.drawLine(x, rect.top(), x, rect.bottom());
-            if (!labelled || x < free_from) return;
-            const int width = painter.fontMetrics().horizontalAdvance(label);
-            painter.drawText(x + width + 4 < rect.right() ? x + 4 : x - 4 - width, label_y, label);
-            free_from = x + width + 8;
-        };
-        const Record<LoggedEvent>& events = view_.session_.history().events;
-        const std::int64_t end = events.from(view_.begin_ + view_.span_);
-        for (std::int64_t i = std::max(events.from(view_.begin_), end - most_markers); i < end; ++i) {
-            const LoggedEvent& event = events[i];
-            const int y = rect.top() + painter.fontMetrics().ascent();
-            if (event.kind == "fault" || event.kind == "fault_cleared") {
-                mark(event.time, {colour_of(Tone::warning), 0, Qt::DashLine}, event.text.mid(6).section(',', 0, 0), y);
-            } else if (event.kind == "emergency" || event.kind == "failure") {
-                mark(event.time, {colour_of(Tone::bad), 0, Qt::DotLine}, event.part + ' ' + event.kind, y);
-            }
-        }
-        const auto [a, b] = view_.cursors_;
-        const QPen pen{view_.palette().text().color(), 0};
-        free_from = 0;
-        if (a) mark(*a, pen, b ? "A" : "A " + seconds_text(*a) + " s", rect.bottom() - 4);
-        free_from = 0;
-        if (b) mark(*b, pen, "B" + (a ? ", Δ " + span_text(*b - *a) : ""), rect.bottom() - 4);
-    }
-
-    QString reading(const QString& name) const {
-        const Series* series = series_of(view_.session_, name);
-        const auto [a, b] = view_.cursors_;
-        const auto value = series != nullptr ? value_at(*series, a.value_or(view_.session_.time())) : std::nullopt;
-        if (!value) return {};
-        const auto later = a && b ? value_at(*series, *b) : std::nullopt;
-        const Field* field = view_.session_.signal(name);
-        if (field != nullptr && !field->choices.isEmpty()) {
-            const auto state = [&](double number) { return spaced(field->choices.value(std::lround(number))); };
-            return state(*value) + (later ? " → " + state(*later) : "");
-        }
-        return QString::number(*value, 'g', 5) + (field != nullptr && !field->unit.isEmpty() ? ' ' + field->unit : "") +
-               (later ? ", Δ " + QString::number(*later - *value, 'g', 5) : "");
-    }
-
-    void draw_legend(QPainter& painter, const Plot& plot, const QRect& rect) const {
-        const int room = rect.width() / static_cast<int>(plot.names.size());
-        int x = rect.left();
-        for (qsizetype i = 0; i < plot.names.size(); ++i) {
-            const QString& name = plot.names[i];
-            const QString axis = plot.xy ? QString{"xy"}[i % 2] + QString{": "} : "";
-            const QString text =
-                painter.fontMetrics().elidedText(axis + name + "  " + reading(name), Qt::ElideLeft, room - 8);
-            painter.setPen(series_colour(plot.xy ? 0 : i));
-            painter.drawText(x, rect.top() - 4, text);
-            // In whole steps, so that a reading that changes does not shake the next name
-            x += std::min(room, (painter.fontMetrics().horizontalAdvance(text) / legend_step + 1) * legend_step + 8);
-        }
-    }
-
-    PlotView& view_;
-};
 
 PlotView::PlotView(Session& session)
     : session_{session}, canvas_{new QCustomPlot{this}}, margins_{new QCPMarginGroup{canvas_}} {
@@ -224,7 +129,7 @@ void PlotView::fill(const Plot& plot, const Pane& pane) const {
     values.upper = -values.lower;
     for (std::size_t i = 0; i < pane.curves.size(); ++i) {
         QVector<QCPGraphData> points;
-        if (const Series* series = series_of(session_, plot.names[static_cast<qsizetype>(i)])) {
+        if (const Series* series = session_.history().find(plot.names[static_cast<qsizetype>(i)])) {
             for (const Point& point : thin(*series, begin_, begin_ + span_, canvas_->width())) {
                 points.append({point.time, point.value});
                 values.lower = std::fmin(values.lower, point.value);
@@ -240,8 +145,8 @@ void PlotView::fill(const Plot& plot, const Pane& pane) const {
 }
 
 void PlotView::fill_xy(const Plot& plot, const Pane& pane) const {
-    const Series* xs = series_of(session_, plot.names[0]);
-    const Series* ys = series_of(session_, plot.names[1]);
+    const Series* xs = session_.history().find(plot.names[0]);
+    const Series* ys = session_.history().find(plot.names[1]);
     if (xs == nullptr || ys == nullptr) return;
     QVector<QCPCurveData> points;
     const std::int64_t first = xs->from(begin_);

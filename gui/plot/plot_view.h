@@ -16,7 +16,7 @@ namespace canrig::gui {
 
 class Session;
 
-/// Plots that are stacked on one time axis. It alone knows the plotting library.
+/// Plots that are stacked on one time axis. Only it and its overlay know the plotting library.
 class PlotView : public QWidget {
     Q_OBJECT
 

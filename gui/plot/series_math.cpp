@@ -35,9 +35,9 @@ QByteArray to_csv(const History& history, const QStringList& names) {
     QByteArray text = "time";
     std::vector<std::pair<const Series*, std::int64_t>> columns;
     for (QString name : names) {
-        const auto found = history.series.find(name);
-        if (found == history.series.end()) continue;
-        columns.emplace_back(&found->second, found->second.first());
+        const Series* series = history.find(name);
+        if (series == nullptr) continue;
+        columns.emplace_back(series, series->first());
         // A spreadsheet would take an expression such as -wheel.speed for a formula.
         if (QString{"=+-@"}.contains(name.front())) name.prepend('\'');
         text += ",\"" + name.replace('"', "\"\"").toUtf8() + '"';

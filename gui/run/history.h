@@ -70,6 +70,10 @@ struct History {
     static constexpr std::size_t most_points = 600'000;
     static constexpr std::size_t most_series = 64;
 
+    const Series* find(const QString& name) const {
+        const auto found = series.find(name);
+        return found == series.end() ? nullptr : &found->second;
+    }
     bool has_dropped() const {
         return frames.first() > 0 || events.first() > 0 ||
                std::ranges::any_of(series, [](const auto& entry) { return entry.second.first() > 0; });
