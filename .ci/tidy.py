@@ -55,7 +55,8 @@ def read_unit(build: Path, command: str, sources: list[Path]) -> Unit:
     inputs = [(build / line.strip()).resolve() for line in listing.splitlines() if line.startswith(" ")]
     if not inputs:
         sys.exit(f"{sources[0]} has not been built")
-    checks = output(TIDY, "--dump-config", str(sources[0]), "--")
+    # clang-tidy 19 lists options of this name that it does not take back.
+    checks = re.sub(".*HungarianPrefix.*\n", "", output(TIDY, "--dump-config", str(sources[0]), "--"))
     setting = output(TIDY, "--version") + checks + shlex.join(options).replace(str(ROOT), "")
     digests = sorted(digest(path) for path in inputs if path.parent.name != "Unity")
     return Unit(sources, options, checks, PASSED / hashlib.sha256(setting.encode() + b"".join(digests)).hexdigest())

@@ -63,13 +63,15 @@ LineReader::LineReader(InputStream& input) : input_{input} {
     if (big_endian_ || start.starts_with("\xFF\xFE") || (start[0] != 0 && start[1] == 0)) width_ = 2;
 }
 
+char LineReader::letter_of(const char* unit) const {
+    if (width_ == 1) return *unit;
+    return unit[big_endian_ ? 0 : 1] == 0 ? unit[big_endian_ ? 1 : 0] : '?';
+}
+
 std::optional<std::string> LineReader::next() {
     std::string line;
     for (std::string_view bytes = input_.peek(width_); bytes.size() >= width_; bytes = input_.peek(width_)) {
-        const auto letter_at = [&](std::size_t i) {
-            if (width_ == 1) return bytes[i];
-            return bytes[i + (big_endian_ ? 0 : 1)] == 0 ? bytes[i + (big_endian_ ? 1 : 0)] : '?';
-        };
+        const auto letter_at = [&](std::size_t i) { return letter_of(bytes.data() + i); };
         if (std::exchange(after_return_, false) && letter_at(0) == '\n') {
             input_.skip(width_);
             continue;

@@ -48,6 +48,8 @@ public:
     std::int64_t number() const { return number_; }
 
 private:
+    /// A code unit that does not fit in a byte gives '?'.
+    char letter_of(const char* unit) const;
     std::string to_utf8(std::string line) const;
 
     InputStream& input_;

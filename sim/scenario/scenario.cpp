@@ -49,21 +49,27 @@ std::vector<Expression> read_expressions(const Value& list, std::string_view lab
     return expressions;
 }
 
+bool is_bridge(const Value& node) {
+    return node.find("model") != nullptr && equal_but_for_case(node.find("model")->text, "bridge");
+}
+
+/// That of the first bridge node that is not taken, or else one that no node has
+std::string free_bridge_name(const Value& nodes, const std::vector<std::string>& taken) {
+    const auto is_free = [&](const std::string& name) { return std::ranges::count(taken, name) == 0; };
+    for (std::size_t i = 0; i < nodes.keys.size(); ++i) {
+        if (is_bridge(nodes.items[i]) && is_free(nodes.keys[i].text)) return nodes.keys[i].text;
+    }
+    for (int number = 1;; ++number) {
+        std::string name = number == 1 ? "bridge" : fmt::format("bridge{}", number);
+        if (nodes.find(name) == nullptr && is_free(name)) return name;
+    }
+}
+
 /// Finds or adds a `bridge` node for each that the command line wants, and returns their names.
 std::vector<std::string> add_bridge_nodes(Value& nodes, std::vector<std::string> names) {
-    const auto is_bridge = [](const Value& node) {
-        return node.find("model") != nullptr && equal_but_for_case(node.find("model")->text, "bridge");
-    };
-    const auto is_free = [&](const std::string& name) { return std::ranges::count(names, name) == 0; };
     const Place place = place_named("--bridge");
     for (std::string& name : names) {
-        for (std::size_t i = 0; i < nodes.keys.size() && name.empty(); ++i) {
-            if (is_bridge(nodes.items[i]) && is_free(nodes.keys[i].text)) name = nodes.keys[i].text;
-        }
-        for (int number = 1; name.empty(); ++number) {
-            const std::string candidate = number == 1 ? "bridge" : fmt::format("bridge{}", number);
-            if (nodes.find(candidate) == nullptr && is_free(candidate)) name = candidate;
-        }
+        if (name.empty()) name = free_bridge_name(nodes, names);
         if (const Value* node = nodes.find(name)) name = nodes.keys[node - nodes.items.data()].text;  // In its case
         if (std::ranges::count(names, name) > 1)
             throw InputError{place, fmt::format("two bridges are called '{}'", name)};
