@@ -16,8 +16,8 @@ bool take(const Word& word) {
 
 Retention::Retention(Parameters& parameters, canopen::Memory& memory, Reporter report)
     : parameters_{parameters}, memory_{memory}, report_{std::move(report)} {
-    for (canopen::Variable* setting : parameters.settings) {
-        setting->listeners.emplace_back([this, setting] { written_.push_back(setting); });
+    for (canopen::Variable* variable : parameters.settings) {
+        variable->listeners.emplace_back([this, variable] { written_.push_back(variable); });
     }
     for (const StarterObjects& starter : parameters.starters) {
         for (const ContactorObjects& contactor : starter.contactors) {
@@ -41,7 +41,7 @@ void Retention::commit() {
 
 void Retention::after_frame(bool is_sdo) {
     if (is_sdo && !written_.empty()) {
-        for (const canopen::Variable* setting : written_) keep(*setting);
+        for (const canopen::Variable* variable : written_) keep(*variable);
         keep_records();
     }
     written_.clear();
@@ -66,9 +66,9 @@ void Retention::reset_counter(const ContactorObjects& contactor) {
 
 void Retention::reset_to_factory() {
     if (!take(parameters_.factory_reset)) return;
-    for (canopen::Variable* setting : parameters_.settings) {
-        setting->bits = setting->default_bits;
-        keep(*setting);
+    for (canopen::Variable* variable : parameters_.settings) {
+        variable->bits = variable->default_bits;
+        keep(*variable);
     }
     commit();
     report_("storage", "P1000 has put the settings back to their factory values");

@@ -13,7 +13,7 @@ namespace {
 using namespace canopen;
 
 constexpr std::uint16_t code_sequence = 0x01;
-constexpr std::uint16_t scaling = 0x04;
+constexpr std::uint16_t scaling_bit = 0x04;
 
 }  // namespace
 
@@ -33,7 +33,7 @@ EncoderProfile::EncoderProfile(Dictionary& od, const IncrementalEncoder& encoder
     speed_ = od.add<std::int16_t>({0x6830, 1}, "Speed value channel 1", ro | in_tpdo);
 
     operating_parameters_.check([](std::uint16_t bits) {
-        if ((bits & ~(code_sequence | scaling)) == 0) return accept();
+        if ((bits & ~(code_sequence | scaling_bit)) == 0) return accept();
         return refuse(Abort::value, "the operating parameters have only bit 0, code sequence, and 2, scaling");
     });
     const auto republish = [this] { publish(); };
@@ -53,7 +53,7 @@ void EncoderProfile::start() {
 }
 
 std::int64_t EncoderProfile::range() const {
-    const bool limited = (operating_parameters_.get() & scaling) != 0 && total_range_.get() != 0;
+    const bool limited = (operating_parameters_.get() & scaling_bit) != 0 && total_range_.get() != 0;
     return limited ? total_range_.get() : std::int64_t{1} << 32;
 }
 
@@ -61,7 +61,7 @@ std::int64_t EncoderProfile::sign() const { return (operating_parameters_.get() 
 
 std::int64_t EncoderProfile::scaled_count() const {
     const std::int64_t count = encoder_.count() * sign();
-    if ((operating_parameters_.get() & scaling) == 0) return count;
+    if ((operating_parameters_.get() & scaling_bit) == 0) return count;
     return static_cast<std::int64_t>(
         std::floor(static_cast<double>(count * units_per_turn_.get()) / increments_per_turn));
 }
@@ -80,7 +80,7 @@ void EncoderProfile::preset(std::uint32_t value) {
 
 void EncoderProfile::publish() const {
     std::int64_t position = scaled_count() + offset_;
-    if ((operating_parameters_.get() & scaling) != 0) position = (position % range() + range()) % range();
+    if ((operating_parameters_.get() & scaling_bit) != 0) position = (position % range() + range()) % range();
     position_.set(static_cast<std::int32_t>(position));
     speed_.set(static_cast<std::int16_t>(std::lround(std::clamp(encoder_.speed_rpm(), -32767.0, 32767.0)) * sign()));
 }

@@ -28,21 +28,25 @@ constexpr double power_stage(const Vitals& vitals) { return vitals.power_stage_c
 constexpr double electronics(const Vitals& vitals) { return vitals.electronics_c; }
 constexpr double stall(const Vitals& vitals) { return vitals.stalled ? vitals.current : 0; }
 
-constexpr ErrorClass error = ErrorClass::application;
+constexpr ErrorClass tripping = ErrorClass::application;
 constexpr ErrorClass alert = ErrorClass::warning;
 
 constexpr std::array<Threshold, 10> thresholds{{
-    {0x3221, error, voltage, Side::below, 14, 0s, "undervoltage, the supply is at {:.3g} V and must not be below {} V"},
+    {0x3221, tripping, voltage, Side::below, 14, 0s,
+     "undervoltage, the supply is at {:.3g} V and must not be below {} V"},
     {0x3222, alert, voltage, Side::below, 16, 1s, "undervoltage alert, the supply is at {:.3g} V, below {} V for 1 s"},
-    {0x3211, error, voltage, Side::above, 34, 0s, "overvoltage, the supply is at {:.3g} V and must not be above {} V"},
+    {0x3211, tripping, voltage, Side::above, 34, 0s,
+     "overvoltage, the supply is at {:.3g} V and must not be above {} V"},
     {0x3212, alert, voltage, Side::above, 32, 1s, "overvoltage alert, the supply is at {:.3g} V, above {} V for 1 s"},
-    {0x2221, error, current, Side::above, 30, 0s, "overcurrent, the bridge carries {:.3g} A and must not exceed {} A"},
+    {0x2221, tripping, current, Side::above, 30, 0s,
+     "overcurrent, the bridge carries {:.3g} A and must not exceed {} A"},
     {0x2222, alert, current, Side::above, 25, 1s, "overcurrent alert, the bridge carries {:.3g} A, above {} A for 1 s"},
-    {0x4000, error, electronics, Side::above, 125, 0s,
+    {0x4000, tripping, electronics, Side::above, 125, 0s,
      "overtemperature, the electronics are at {:.4g} °C, above {} °C"},
-    {0x4210, error, power_stage, Side::above, 135, 0s, "overtemperature, the bridge is at {:.4g} °C, above {} °C"},
-    {0x4310, error, winding, Side::above, 130, 0s, "overtemperature, the winding is at {:.4g} °C, above {} °C"},
-    {0x7121, error, stall, Side::above, 0, 2s, "motor blocked, it has stood for 2 s at its current limit of {:.3g} A"},
+    {0x4210, tripping, power_stage, Side::above, 135, 0s, "overtemperature, the bridge is at {:.4g} °C, above {} °C"},
+    {0x4310, tripping, winding, Side::above, 130, 0s, "overtemperature, the winding is at {:.4g} °C, above {} °C"},
+    {0x7121, tripping, stall, Side::above, 0, 2s,
+     "motor blocked, it has stood for 2 s at its current limit of {:.3g} A"},
 }};
 
 std::string cause_of(const Threshold& threshold, const Vitals& vitals) {
@@ -87,7 +91,7 @@ bool Protection::warning() const {
 
 std::string Protection::fault_cause() const {
     for (std::size_t i = 0; i < threshold_count; ++i) {
-        if (watches_[i].raised && thresholds[i].error_class == error) return cause_of(thresholds[i], vitals_);
+        if (watches_[i].raised && thresholds[i].error_class == tripping) return cause_of(thresholds[i], vitals_);
     }
     return {};
 }

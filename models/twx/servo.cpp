@@ -115,9 +115,9 @@ void Servo::start(Time now, bool input) {
 
 void Servo::on_saved(canopen::Memory& memory) {
     profile_.convert(factors_.units());
-    for (const drive::ProfileObjects::Setting& setting : profile_.all()) {
-        const canopen::Variable& variable = setting.entry.variable();
-        const auto number = static_cast<std::uint64_t>(drive::ProfileObjects::number_of(setting, device_units));
+    for (const drive::ProfileObjects::Setting& object : profile_.all()) {
+        const canopen::Variable& variable = object.entry.variable();
+        const auto number = static_cast<std::uint64_t>(drive::ProfileObjects::number_of(object, device_units));
         memory.values.erase(variable.address);
         if (number != variable.default_bits)
             memory.values[variable.address] = canopen::bytes_of(number, size_of(variable.type));
