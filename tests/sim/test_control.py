@@ -66,6 +66,14 @@ def test_stepping_by_time_and_by_frame_with_subscriptions(live):
     assert live.ask("step", by="1s")["ok"] and not live.notices
 
 
+def test_a_subscriber_to_frames_hears_of_error_frames(live):
+    live.ask("subscribe", frames=True)
+    assert live.ask("do", step={"fault": {"name": "bus.corrupt", "frame": "710", "count": 1}})["ok"]
+    live.ask("step", to="350ms")
+    [error] = notices(live, "error_frame")
+    assert error["time"] == pytest.approx(0.3, abs=1e-4) and int(error["frame"][:8], 16) & 0x20000000
+
+
 def test_frames_are_decoded_with_the_names_of_their_device(live):
     live.ask("subscribe", decode=True)
     live.ask("step", to="400ms")

@@ -209,6 +209,19 @@ def test_a_line_that_cannot_be_read_is_named_and_the_rest_is_decoded(canrig):
     assert [line.split(":")[1] for line in run.err.splitlines() if "not read" in line] == ["2", "3", "4", "5"]
 
 
+def test_a_trc_s_error_and_fd_frames_are_told_from_classic_ones(canrig):
+    run = decode(canrig, """;$FILEVERSION=2.0
+;$STARTTIME=45000.5
+;$COLUMNS=N,O,T,I,d,l,D
+      1         1.000 DT     0705 Rx 1  00
+      2         2.000 ER          Rx    04 00 02 00 00
+      3         3.000 FB     0185 Rx 2  01 02
+      4         4.000 XY     0185 Rx 1  01
+""", "--json")
+    assert [line["frame"] for line in records(run)] == ["705#00", "error", "185##10102"]
+    assert "'XY' is not a type" in run.err
+
+
 def test_a_capture_that_is_cut_short_keeps_what_it_has(canrig):
     run = decode(canrig, pcap(227, "<")[:-5], "--json")
     assert len(records(run)) == 3 and "after packet 3" in run.err

@@ -108,6 +108,22 @@ def test_a_drive_runs_on_its_stepped_clock(canrig):
     """)
 
 
+@pytest.mark.parametrize("model", ["swd", "twx", "cd582", "sm-canopen", "scw100"])
+def test_each_twin_s_heartbeat_follows_its_stepped_clock(canrig, model):
+    run = canrig.run(f"""
+        canrig: 1
+        bus: {{bitrate: 250k}}
+        nodes: {{plc: {{model: master}}, twin: {{model: {model}, node_id: 6, boot_time: 10ms}}}}
+        steps:
+          - at: 1s
+          - write: {{node: twin, object: 1017, value: 100}}
+          - fault: {{name: twin.clock_step, ppm: 2000}}
+          - wait: 3s
+    """)
+    times = run.times("706#7F")
+    assert times[-1] - times[-21] == pytest.approx(2 / 1.002, abs=2e-5)
+
+
 def test_frames_are_dropped_with_a_probability_and_by_pattern(canrig):
     run = canrig.run(network("{frame: 181#01, every: 1ms, count: 1000}, {frame: 181#02, every: 1ms, count: 1000}"),
                      "steps: [at: 500us, fault: {name: sender.drop, frame: 181#X1, probability: 0.3}, at: 1.1s]")

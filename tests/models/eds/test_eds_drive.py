@@ -1,7 +1,7 @@
 from math import pi
 
 import pytest
-from sheets import BASE, U8, play, values, variable
+from sheets import BASE, I16, U8, U16, U32, play, record, values, variable
 
 RECORD = "record: [io.speed, io.angle, io.torque, io.current, io.cycles, io.drive_state]"
 RUN = ["do: {action: plc.enable, node: io, bits: 0x70}", "at: 199.7ms", "write: {node: io, object: 6042, value: 600}"]
@@ -35,6 +35,18 @@ def test_a_slow_target_is_raised_to_the_minimum(canrig, target, rpm):
                 f"write: {{node: io, object: 6042, value: {target}}}", "at: 1s")
     assert at(run, "speed", 1.0) == pytest.approx(rpm, abs=1)
     assert bool(run.said("raised to the minimum of 300 rpm")) == (target != 0)
+
+
+@pytest.mark.parametrize("cause", ["fault: io.receiver_dead", "write: {node: io, object: '1016:01', value: 0x50032}"])
+def test_bus_off_and_a_lost_heartbeat_act_by_6007(canrig, cause):
+    sheet = BASE + variable("6007", I16, 1) + record("1016", {1: (U32, 0)}) + variable("1017", U16, 10)
+    play(canrig, sheet, *RUN, "at: 1s", state("operation_enabled"), cause, "send: 705#05", state("fault", "1s"),
+         node="node_id: 9, drive: true")
+
+
+def test_without_power_the_motor_coasts_against_its_friction(canrig):
+    run = drive(canrig, *RUN, "at: 1s", "fault: io.power_off", "at: 2s")
+    assert at(run, "speed", 2.0) == pytest.approx(600 - 0.01 / 1e-3 * 30 / pi, abs=1)
 
 
 def test_the_torque_limit_sets_the_acceleration_of_a_large_inertia(canrig):

@@ -47,6 +47,13 @@ def test_only_an_srdo_that_is_on_needs_its_signature(canrig):
     assert run.said("the signature of SRDO 1")
 
 
+@pytest.mark.parametrize("frame, reason", [("000#01", "two bytes"), ("000#010900", "two bytes"),
+                                           ("000#0309", "03 ignored: it is not known")])
+def test_a_malformed_nmt_command_is_ignored_and_explained(canrig, frame, reason):
+    run = play(canrig, SHEET, f"send: {frame}", "wait: 1ms", "expect: io.nmt_state == 'pre_operational'")
+    assert run.said(reason)
+
+
 def test_limits_dummies_and_directions(canrig):
     run = play(canrig, SHEET, "write: {node: io, object: 2001, value: -101, abort: 0x06090032}",
                "write: {node: io, object: 2001, value: 101, abort: 0x06090031}",

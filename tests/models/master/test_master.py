@@ -126,6 +126,27 @@ def test_selective_lss_separates_two_nodes_with_one_node_id(canrig):
     """)
 
 
+def test_lss_names_a_bit_rate_by_its_place_in_the_table_of_cia_305(canrig):
+    step = "steps: [do: {action: plc.lss_configure, node: wheel, bitrate: %s}]"
+    assert canrig.run(network(), step % "250k").frames("7E5#13") == ["7E5#1300030000000000"]
+    assert "to accept" in canrig.run(network(), step % "10k", status=1).out
+    assert "LSS has 1M" in canrig.run(network(), step % "100k", status=2).err
+
+
 def test_a_step_fails_if_the_master_has_no_power(canrig):
     run = canrig.run(network(), "steps: [fault: plc.power_off, read: {node: wheel, object: 1000}]", status=1)
     assert "it has no power" in run.out
+
+
+@pytest.mark.parametrize("writes, block, answers, code", [
+    (False, False, ["4108100009000000", "1061626364656667"], 0x05030000),  # The first segment has its toggle bit set.
+    (True, False, ["6008100000000000", "3000000000000000"], 0x05030000),
+    (True, False, ["4F08100001000000"], 0x05040001),  # The answer to a read
+    (False, True, ["6008100000000000"], 0x05040001),
+    (True, True, ["6008100000000000"], 0x05040001)])
+def test_a_server_that_breaks_the_protocol_gets_an_abort(canrig, writes, block, answers, code):
+    frames = ", ".join(f"{{frame: 585#{data}, start: {i + 1}ms}}" for i, data in enumerate(answers))
+    step = "write: {value: more than four, type: string" if writes else "read: {type: string"
+    run = canrig.run(network() + f"      odd: {{model: raw, frames: [{frames}]}}\n",
+                     f"steps: [{step}, node: 5, object: 1008, block: {block}, abort: {code:#x}}}, wait: 1ms]")
+    assert run.frames("605")[-1] == "605#80081000" + code.to_bytes(4, "little").hex().upper()
