@@ -2,6 +2,7 @@
 #include <sys/socket.h>
 
 #include <array>
+#include <cerrno>
 #include <cstdlib>
 
 #include "models/part/spelling.h"
@@ -74,7 +75,10 @@ void bridges(std::string_view bytes) {
         const bridge::Descriptor client{socket(AF_INET, SOCK_STREAM, 0)};
         const linger reset_on_close{1, 0};
         setsockopt(client.get(), SOL_SOCKET, SO_LINGER, &reset_on_close, sizeof reset_on_close);
-        if (connect(client.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) std::abort();
+        if (connect(client.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
+            if (errno == EINTR) continue;  // By libFuzzer's timer
+            std::abort();
+        }
         send(client.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL);
         for (int round = 0; round < 2; ++round) {
             poller.wait(0s);
