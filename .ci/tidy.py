@@ -48,7 +48,7 @@ def sources_of(build: Path, file: Path) -> list[Path]:
     return [source for source in sources if not source.is_relative_to(build)]  # What Qt's moc has written
 
 
-def read_unit(build: Path, command: str, sources: list[Path]) -> Unit:
+def read_unit(build: Path, command: str, sources: list[Path], version: str) -> Unit:
     words = shlex.split(command)
     options, product = words[1:words.index("-o")], words[words.index("-o") + 1]
     listing = output("ninja", "-C", str(build), "-t", "deps", product)
@@ -57,7 +57,7 @@ def read_unit(build: Path, command: str, sources: list[Path]) -> Unit:
         sys.exit(f"{sources[0]} has not been built")
     # clang-tidy 19 lists options of this name that it does not take back.
     checks = re.sub(".*HungarianPrefix.*\n", "", output(TIDY, "--dump-config", str(sources[0]), "--"))
-    setting = output(TIDY, "--version") + checks + shlex.join(options).replace(str(ROOT), "")
+    setting = version + checks + shlex.join(options).replace(str(ROOT), "")
     digests = sorted(digest(path) for path in inputs if path.parent.name != "Unity")
     return Unit(sources, options, checks, PASSED / hashlib.sha256(setting.encode() + b"".join(digests)).hexdigest())
 
@@ -96,7 +96,8 @@ def check(unit: Unit) -> bool:
 def main() -> int:
     build = Path(sys.argv[1]).resolve()
     entries = json.loads((build / "compile_commands.json").read_text())
-    units = [read_unit(build, entry["command"], sources)  # Ninja cannot be asked in parallel.
+    version = output(TIDY, "--version")
+    units = [read_unit(build, entry["command"], sources, version)  # Ninja cannot be asked in parallel.
              for entry in entries if (sources := sources_of(build, Path(entry["file"])))]
     units.sort(key=lambda unit: -len(unit.sources))
     PASSED.mkdir(parents=True, exist_ok=True)

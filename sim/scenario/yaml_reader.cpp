@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/exceptions.h>
-#include <yaml-cpp/node/node.h>
+#include <yaml-cpp/node/node.h>  // Without it clang-tidy takes the Node that parser.h declares for canopen::Node.
 #include <yaml-cpp/parser.h>
 
 #include <algorithm>

@@ -91,13 +91,15 @@ def test_an_invalid_scenario_is_an_error_and_the_others_run(canrig):
     assert [case.is_passed for case in cases(canrig.folder / "x.xml")] == [False, True]
 
 
-def test_a_child_that_crashes_is_a_failed_case(canrig, start):
+@pytest.mark.parametrize("sent, patience, message", [(signal.SIGKILL, 60, "signal 9"),
+                                                     (signal.SIGSTOP, 180, "has not got on for 60 s")])
+def test_a_child_that_crashes_or_stands_still_is_a_failed_case(canrig, start, sent, patience, message):
     save(canrig.folder, a=ENDLESS, b=GOOD)
     process = start("a.yaml", "b.yaml", "-j", "1", "--junit", "x.xml")
-    os.kill(first_child(process), signal.SIGKILL)
-    assert process.wait(60) == 1
-    crashed, good = cases(canrig.folder / "x.xml")
-    assert "signal 9" in crashed.result[0].message and good.is_passed
+    os.kill(first_child(process), sent)
+    assert process.wait(patience) == 1
+    failed, good = cases(canrig.folder / "x.xml")
+    assert message in failed.result[0].message and good.is_passed
 
 
 def test_a_child_that_hangs_is_a_failed_case(canrig):
@@ -106,15 +108,6 @@ def test_a_child_that_hangs_is_a_failed_case(canrig):
     slow, endless, good = cases(canrig.folder / "x.xml")
     assert "not over after 3 s" in slow.result[0].message and "never end" in endless.result[0].message
     assert good.is_passed
-
-
-def test_a_child_that_stands_still_is_ended_without_a_timeout(canrig, start):
-    save(canrig.folder, a=ENDLESS, b=GOOD)
-    process = start("a.yaml", "b.yaml", "-j", "1", "--junit", "x.xml")
-    os.kill(first_child(process), signal.SIGSTOP)
-    assert process.wait(180) == 1
-    still, good = cases(canrig.folder / "x.xml")
-    assert "has not got on for 60 s" in still.result[0].message and good.is_passed
 
 
 def test_a_terminal_shows_the_time_left_and_ctrl_c_leaves_a_complete_file(canrig, start):
