@@ -12,8 +12,9 @@ namespace {
 
 constexpr std::string_view ok = "\r";
 constexpr std::string_view bell = "\a";
-constexpr std::array<std::uint32_t, 9> bitrates{10'000,  20'000,  50'000,  100'000,  125'000,
-                                                250'000, 500'000, 800'000, 1'000'000};
+/// The last is not Lawicel's, but python-can asks for it.
+constexpr std::array<std::uint32_t, 10> bitrates{10'000,  20'000,  50'000,  100'000,   125'000,
+                                                 250'000, 500'000, 800'000, 1'000'000, 83'333};
 
 /// From "tIIILDD...", or with T, r or R
 std::optional<can::Frame> parse_frame(std::string_view line) {

@@ -102,13 +102,19 @@ private:
     }
 
     /// Rx ID [NAME] BRS ESI CODE LENGTH DATA DURATION BITS FLAGS. On a channel for FD, classic frames look so too.
+    /// An older layout has the ID before the direction, and a d before the code.
     bool read_fd(Words& words, LoggedFrame& logged) const {
+        const bool id_first = read_id(words.peek(), base_, logged);
+        if (id_first) words.take("");
         if (!read_direction(words)) return false;
         if (read_error(words, logged)) return true;
-        if (!read_id(words.take("an identifier"), base_, logged)) throw std::invalid_argument{"it has no identifier"};
+        if (!id_first && !read_id(words.take("an identifier"), base_, logged)) {
+            throw std::invalid_argument{"it has no identifier"};
+        }
         if (!parse_unsigned(words.peek(), 10)) words.take("a name");
         if (words.number("a flag", 10, 1) != 0) logged.fd_flags |= LoggedFrame::bitrate_switch;
         if (words.number("a flag", 10, 1) != 0) logged.fd_flags |= LoggedFrame::error_passive;
+        if (id_first) words.accept("d");
         const std::uint32_t code = words.number("a length code", words.peek().size() == 1 ? 16 : base_, 15);
         const std::vector<std::uint8_t> data = words.bytes(words.number("a length", 10, 64), base_);
         for (int skipped = 0; skipped < 2 && !words.empty(); ++skipped) words.take("");

@@ -91,6 +91,7 @@ std::optional<std::string> LineReader::next() {
         return to_utf8(std::move(line));
     }
     if (line.empty()) return std::nullopt;
+    ended_in_line_ = true;
     ++number_;
     return to_utf8(std::move(line));
 }

@@ -46,6 +46,8 @@ public:
     std::optional<std::string> next();
     /// Of the last line, from 1
     std::int64_t number() const { return number_; }
+    /// The file has ended within that line.
+    bool ended_in_line() const { return ended_in_line_; }
 
 private:
     /// A code unit that does not fit in a byte gives '?'.
@@ -56,6 +58,7 @@ private:
     std::size_t width_ = 1;  ///< Of a code unit
     bool big_endian_ = false;
     bool after_return_ = false;
+    bool ended_in_line_ = false;
     std::int64_t number_ = 0;
 };
 

@@ -97,6 +97,13 @@ Recognised recognise(const std::vector<std::string>& lines) {
     return {"candump", make_candump_format(false)};
 }
 
+/// Only candump's log gives no length, by which a cut between two bytes would show.
+bool could_go_on(std::string_view line, const LoggedFrame& logged) {
+    const std::size_t hash = line.rfind('#');
+    return hash != std::string_view::npos && line.find(' ', hash) == std::string_view::npos && !logged.frame.remote &&
+           logged.frame.dlc < can::max_data_size;
+}
+
 LogTotals read_text(InputStream& input, const LogListener& listener) {
     LineReader reader{input};
     std::vector<std::string> sample;
@@ -126,6 +133,10 @@ LogTotals read_text(InputStream& input, const LogListener& listener) {
         }
         ++totals.frames;
         listener.on_frame(logged);
+        if (reader.ended_in_line() && number == reader.number() && could_go_on(line, logged)) {
+            listener.on_problem(fmt::format("{}:{}: the file ends within this line, so its data may be cut short",
+                                            *input.place().file, number));
+        }
     };
     for (std::size_t i = 0; i < sample.size(); ++i) take(sample[i], numbers[i]);
     while (const std::optional<std::string> line = reader.next()) take(plain(*line), reader.number());

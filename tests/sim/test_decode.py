@@ -209,6 +209,18 @@ def test_a_line_that_cannot_be_read_is_named_and_the_rest_is_decoded(canrig):
     assert [line.split(":")[1] for line in run.err.splitlines() if "not read" in line] == ["2", "3", "4", "5"]
 
 
+@pytest.mark.parametrize("end, doubted", [("605#4041", True), ("605#4041\n", False), ("605#4041600000000000", False)])
+def test_a_last_line_that_may_be_cut_short_is_decoded_and_named(canrig, end, doubted):
+    run = decode(canrig, "(1.0) can0 705#00\n(1.1) can0 " + end, "--json")
+    assert [line["frame"] for line in records(run)] == ["705#00", end.strip()]
+    assert ("x.log:2: the file ends within this line" in run.err) == doubted
+
+
+def test_an_asc_with_the_identifier_of_can_fd_before_the_direction(canrig):
+    text = "base hex timestamps absolute\n0.1 CANFD 1 185 Rx 1 0 d 9 12" + " 07" * 12 + "\n"
+    assert [line["frame"] for line in records(decode(canrig, text, "--json"))] == ["185##1" + "07" * 12]
+
+
 def test_a_trc_s_error_and_fd_frames_are_told_from_classic_ones(canrig):
     run = decode(canrig, """;$FILEVERSION=2.0
 ;$STARTTIME=45000.5

@@ -106,7 +106,8 @@ def test_slcan_commands_and_frames(canrig):
     live = canrig.start(QUIET, arguments=["--bridge", "slcan:0", "--bridge", "slcan:0"])
     client, other = live.connect(), slcan(live, 1)
     for request, reply in [
-        (b"C", b"\r"), (b"", b"\r"), (b"S6", b"\r"), (b"S9", b"\a"), (b"t1230", b"\a"), (b"L", b"\r"),
+        (b"S9", b"\r"),
+        (b"C", b"\r"), (b"", b"\r"), (b"S6", b"\r"), (b"SA", b"\a"), (b"t1230", b"\a"), (b"L", b"\r"),
         (b"t1230", b"\a"), (b"O", b"\r"), (b"O", b"\r"), (b"V", b"V0101\r"), (b"F", b"F00\r"), (b"?", b"\a"),
         (b"t12", b"\a"), (b"t8000", b"\a"), (b"t12321", b"\a"), (b"t1231GG", b"\a"), (b"t1239", b"\a"),
         (b"t1232abCD", b"z\r"), (b"T1FFFFFFF0", b"Z\r"), (b"r7051", b"z\r"), (b"R000000018", b"Z\r"),
