@@ -29,6 +29,7 @@ inline constexpr std::int8_t cyclic_torque = 10;
 inline constexpr std::uint16_t start_bit = 1U << 4;
 inline constexpr std::uint16_t immediately_bit = 1U << 5;
 inline constexpr std::uint16_t relative_bit = 1U << 6;
+inline constexpr std::uint16_t pass_through_bit = 1U << 9;
 inline constexpr std::uint16_t status_bit_12 = 1U << 12;
 inline constexpr std::uint16_t status_bit_13 = 1U << 13;
 
@@ -41,6 +42,9 @@ struct ModeOptions {
     double rest_velocity = 0;  ///< A stop is complete below this.
     /// A set-point that has to wait is acknowledged at once. Otherwise that comes when its move starts.
     bool acknowledges_waiting_set_point = true;
+    /// A set-point keeps the speed and ramps that it came with, and bit 9 passes from one to the next without a stop.
+    /// Otherwise 6081h, 6083h and 6084h change the move that is under way.
+    bool set_points_have_profiles = true;
     bool interpolation_needs_bit_4 = true;
     /// 6081h limits cyclic position mode, and 6083h and 6084h ramp cyclic velocity mode.
     bool cyclic_modes_use_profile = false;

@@ -6,8 +6,9 @@
 
 namespace canrig::models::drive {
 
-void Positioner::start(double target) {
+void Positioner::start(double target, const std::optional<Limits>& profile) {
     target_ = target;
+    profile_ = profile;
     under_way_ = true;
     settled_ = {};
 }
@@ -20,7 +21,7 @@ void Positioner::step(Axis& axis) {
         target_ = axis.demand.position;
     }
     if (under_way_ || axis.demand.position != *target_ || axis.demand.velocity != 0) {
-        Limits limits = settings.profile;
+        Limits limits = profile_.value_or(settings.profile);
         limits.velocity = axis.allowed(limits.velocity);
         const bool moved = axis.demand.velocity != 0;
         axis.phase = approach(axis.demand, *target_, limits, axis.options.cycle_s);
@@ -36,6 +37,7 @@ void Positioner::step(Axis& axis) {
 void ProfilePosition::enter() {
     positioner_.forget();
     waiting_.reset();
+    way_point_.reset();
     busy_ = trimmed_ = acknowledged_ = false;
 }
 
@@ -51,15 +53,17 @@ ProfilePosition::SetPoint ProfilePosition::read_set_point() const {
         axis().report("limit", fmt::format("the target position {:.0f} is cut to the software limit {:.0f} of 607D",
                                            shown(wanted), shown(target)));
     }
-    return {target, target != wanted};
+    const bool has_profile = axis().options.set_points_have_profiles;
+    return {target, target != wanted, has_profile ? std::optional{axis().settings().profile} : std::nullopt};
 }
 
 void ProfilePosition::start(SetPoint set_point) {
-    positioner_.start(set_point.target);
+    positioner_.start(set_point.target, set_point.profile);
     trimmed_ = set_point.trimmed;
     busy_ = true;
     acknowledged_ = (axis().controlword & start_bit) != 0;
     waiting_.reset();
+    way_point_.reset();
     if (axis().settings().profile.velocity == 0) axis().report("limit", "the move cannot begin while 6081 is 0");
 }
 
@@ -70,12 +74,25 @@ void ProfilePosition::on_controlword(std::uint16_t rising) {
     if (waiting_) return axis().report("ignored", "the new set-point is ignored: another already waits for its turn");
     waiting_ = read_set_point();
     axis().report("set_point", "the new set-point waits until the present target is reached, as bit 5 is clear");
+    if (axis().options.set_points_have_profiles && (axis().controlword & pass_through_bit) != 0) {
+        pass_through_to(waiting_->target);
+    }
+}
+
+// Where the way turns round, the axis has to stop anyway.
+void ProfilePosition::pass_through_to(double next) {
+    const double present = positioner_.target(axis());
+    if ((present - axis().demand.position) * (next - present) <= 0) return;
+    way_point_ = present;
+    positioner_.extend(next);
 }
 
 void ProfilePosition::step() {
     positioner_.step(axis());
     axis().limited = axis().limited || trimmed_;
-    if (!positioner_.reached()) return;
+    const bool passed =
+        way_point_ && (axis().demand.position - *way_point_) * (positioner_.target(axis()) - *way_point_) >= 0;
+    if (!passed && !positioner_.reached()) return;
     busy_ = false;
     if (waiting_) start(*waiting_);
 }

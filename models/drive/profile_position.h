@@ -11,7 +11,10 @@ class Positioner {
 public:
     /// Without a target, the axis slows down and takes the place where it stops for one.
     void forget() { *this = {}; }
-    void start(double target);
+    /// Without a `profile` of its own, the move follows the objects as they change.
+    void start(double target, const std::optional<Limits>& profile = std::nullopt);
+    /// Goes on as before, but to another target.
+    void extend(double target) { target_ = target; }
     void step(Axis& axis);
     /// During a halt, after which the move goes on
     void pause() { settled_ = {}; }
@@ -23,6 +26,7 @@ public:
 
 private:
     std::optional<double> target_;
+    std::optional<Limits> profile_;
     bool under_way_ = false;
     Dwell settled_;
 };
@@ -43,14 +47,17 @@ private:
     struct SetPoint {
         double target = 0;
         bool trimmed = false;  ///< By a software limit
+        std::optional<Limits> profile;
     };
 
     SetPoint read_set_point() const;
     void start(SetPoint set_point);
+    void pass_through_to(double next);
 
     Positioner positioner_;
     std::optional<SetPoint> waiting_;
-    bool busy_ = false;  ///< The last set-point has not been reached yet.
+    std::optional<double> way_point_;  ///< The present target, if the axis is to pass it without a stop
+    bool busy_ = false;                ///< The last set-point has not been reached yet.
     bool trimmed_ = false;
     bool acknowledged_ = false;
 };

@@ -27,6 +27,7 @@ drive::ModeOptions mode_options(const Size& size, std::function<bool()> written_
             .max_velocity = size.max_rpm / 60,
             .rest_velocity = rest_velocity,
             .acknowledges_waiting_set_point = false,
+            .set_points_have_profiles = false,
             .interpolation_needs_bit_4 = false,
             .cyclic_modes_use_profile = true,
             .target_reached_in_all_modes = false,

@@ -34,6 +34,18 @@ def test_profile_position_buffers_a_set_point_as_cia_402_says(canrig):
     assert at(run, "speed", 1.5) == pytest.approx(300, abs=1) and at(run, "angle", 2) == pytest.approx(4, abs=0.01)
 
 
+# 5 turns/s and 25 turns/s² reach 4 turns after 0.9 s without a stop, and after 1 s with one.
+@pytest.mark.parametrize("bit_9, second, slowest", [(0x200, 8000, 120), (0, 8000, 0), (0x200, 0, -120)])
+def test_a_set_point_keeps_its_speed_and_bit_9_passes_to_the_next_without_a_stop(canrig, bit_9, second, slowest):
+    run = drive(canrig, 1, write("6081", 5000), write("6083", 25000), write("6084", 25000), write("607A", 4000), ENABLE,
+                "at: 1s", write("6040", 0x1F), write("6040", 0x0F), write("6081", 2000), write("607A", second),
+                write("6040", 0x1F | bit_9), write("6040", 0x0F | bit_9), "at: 3s", bits(0x400, 0x400, "2s"),
+                "wait: 200ms", f"read: {{node: io, object: 6064, between: [{second - 1}, {second + 1}]}}")
+    assert at(run, "speed", 1.75) == pytest.approx(300, abs=1)
+    assert min(run.signals["io.speed"][1500:2800]) == pytest.approx(slowest, abs=10)
+    assert max(run.signals["io.angle"]) == pytest.approx(max(second / 1000, 4), abs=0.01)
+
+
 @pytest.mark.parametrize("node, more, rpm", [
     ("", "", 60), ("velocity_unit: rpm", "", 1000), ("increments: 100", "", 600),
     ("", variable("60A9", U32, "0x00B44700"), 1000)])
