@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "bus/bridge/descriptor.h"
 #include "bus/bridge/poller.h"
 #include "bus/can/fault_confinement.h"
 #include "bus/can/frame.h"
@@ -43,6 +44,9 @@ public:
     /// Frames that clients did not get, or sent in vain, on this side
     virtual std::uint64_t frames_lost() const = 0;
 };
+
+/// `socket` must not block, and must carry one of Linux's CAN frames in each datagram.
+std::unique_ptr<Endpoint> serve_socketcan(Poller& poller, Host& host, const std::string& interface, Descriptor socket);
 
 // Each throws OpenError.
 std::unique_ptr<Endpoint> open_socketcan(Poller& poller, Host& host, const std::string& interface);

@@ -55,10 +55,10 @@ Descriptor open_socket(const std::string& name) {
 
 class SocketCan : public Endpoint {
 public:
-    SocketCan(Poller& poller, Host& host, std::string interface)
+    SocketCan(Poller& poller, Host& host, std::string interface, Descriptor socket)
         : host_{host},
           interface_{std::move(interface)},
-          socket_{open_socket(interface_)},
+          socket_{std::move(socket)},
           watch_{poller, socket_.get(), [] { return POLLIN; }, [this] { read(); }} {}
 
     std::string address() const override { return interface_; }
@@ -132,7 +132,11 @@ private:
 }  // namespace
 
 std::unique_ptr<Endpoint> open_socketcan(Poller& poller, Host& host, const std::string& interface) {
-    return std::make_unique<SocketCan>(poller, host, interface);
+    return serve_socketcan(poller, host, interface, open_socket(interface));
+}
+
+std::unique_ptr<Endpoint> serve_socketcan(Poller& poller, Host& host, const std::string& interface, Descriptor socket) {
+    return std::make_unique<SocketCan>(poller, host, interface, std::move(socket));
 }
 
 }  // namespace canrig::bridge

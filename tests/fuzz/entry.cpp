@@ -41,9 +41,9 @@ extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
     using namespace canrig::fuzz;
     static const auto target = [] {
         const std::map<std::string_view, void (*)(std::string_view)> targets{
-            {"scenario", scenario}, {"sheet", sheet},     {"log", canrig::fuzz::log},
-            {"stored", stored},     {"stack", stack},     {"bridges", bridges},
-            {"control", control},   {"devices", devices}, {"options", options}};
+            {"scenario", scenario}, {"sheet", sheet},        {"log", canrig::fuzz::log}, {"stored", stored},
+            {"stack", stack},       {"bridges", bridges},    {"control", control},       {"devices", devices},
+            {"options", options},   {"socketcan", socketcan}};
         const char* name = std::getenv("CANRIG_FUZZ");  // NOLINT(concurrency-mt-unsafe): nothing sets it
         return targets.at(name != nullptr ? name : "");
     }();

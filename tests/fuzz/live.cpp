@@ -1,4 +1,5 @@
 #include <arpa/inet.h>
+#include <linux/can.h>
 #include <sys/socket.h>
 
 #include <array>
@@ -85,6 +86,32 @@ void bridges(std::string_view bytes) {
             endpoint->deliver(Source{bytes}.frame(1), 1s, bridge::no_client);
             endpoint->flush();
         }
+    }
+}
+
+void socketcan(std::string_view bytes) {
+    std::array<int, 2> ends{};
+    if (socketpair(AF_UNIX, SOCK_DGRAM | SOCK_NONBLOCK, 0, ends.data()) != 0) std::abort();
+    bridge::Descriptor kernel{ends[0]};
+    bridge::Poller poller;
+    Adapter adapter;
+    const auto endpoint = serve_socketcan(poller, adapter, "can0", bridge::Descriptor{ends[1]});
+    for (Source source{bytes}; !source.empty();) {
+        const std::uint8_t choice = source.byte();
+        if (choice < 0x80) {
+            const std::string_view datagram = source.take(choice < 0x20 ? CAN_MTU : choice - 0x20U);
+            send(kernel.get(), datagram.data(), datagram.size(), MSG_NOSIGNAL);
+        } else if (choice < 0xC0) {
+            endpoint->deliver(source.frame(1), 1s, choice % 2);
+        } else if (choice < 0xD0) {
+            endpoint->deliver_error(source.frame(1));
+        } else if (choice == 0xFF) {
+            kernel = bridge::Descriptor{};
+        } else if (choice >= 0xF0) {
+            drain(kernel.get());
+        }
+        poller.wait(0s);
+        endpoint->flush();
     }
 }
 

@@ -25,6 +25,8 @@ void options(std::string_view bytes);
 void stack(std::string_view bytes);
 /// slcan and socketcand
 void bridges(std::string_view bytes);
+/// Datagrams of any length, on a socket pair that stands in for the interface
+void socketcan(std::string_view bytes);
 // A process runs one network, so these two go on from where the last input has left it.
 void control(std::string_view bytes);
 /// Frames for all five twins
@@ -42,6 +44,12 @@ public:
         const auto first = static_cast<std::uint8_t>(rest_.front());
         rest_.remove_prefix(1);
         return first;
+    }
+    /// Fewer at the end
+    std::string_view take(std::size_t count) {
+        const std::string_view taken = rest_.substr(0, count);
+        rest_.remove_prefix(taken.size());
+        return taken;
     }
     /// Mostly one of the predefined connection set for this node, and mostly of eight bytes
     can::Frame frame(std::uint8_t node_id);
