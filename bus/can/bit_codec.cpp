@@ -106,7 +106,6 @@ EncodedFrame::EncodedFrame(const Frame& frame) {
     put(crc << 1 | (~crc & 1U));
     append(word, used);
     --size_;
-    crc_ = crc;
 }
 
 void EncodedFrame::append(std::uint64_t bits, int count) {

@@ -89,7 +89,6 @@ public:
 
     int size() const { return size_; }
     Level operator[](int bit) const { return static_cast<Level>((words_[bit / word_bits] >> (bit % word_bits)) & 1U); }
-    unsigned crc() const { return crc_; }
     /// The last dominant bit that follows a recessive one
     int last_falling_edge() const;
 
@@ -100,7 +99,6 @@ private:
 
     std::array<std::uint64_t, 3> words_{};  ///< The first bit is the lowest.
     int size_ = 0;
-    unsigned crc_ = 0;
 };
 
 /// The frame without what is not on the wire

@@ -10,7 +10,6 @@ class Oscillator {
 public:
     explicit Oscillator(double error_ppm = 0) { set_error(error_ppm, {}); }
 
-    double error_ppm() const { return gain_ * 1e6; }
     /// It reads true time, and will until its rate is changed.
     bool exact() const { return gain_ == 0 && local_origin_ == true_origin_; }
     /// From `now` on. Its reading does not jump.

@@ -23,11 +23,6 @@ void FrictionBrake::command(bool engage) {
     delay_.wake_at(owner_.now() + (engage ? data_.engage_delay : data_.release_delay));
 }
 
-void FrictionBrake::set_torque(double torque) {
-    data_.torque = torque;
-    press();
-}
-
 void FrictionBrake::move() {
     engaged_ = commanded_;
     press();

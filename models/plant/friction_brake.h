@@ -23,12 +23,7 @@ public:
 
     /// Cheap to repeat. A command that is taken back within the delay has no effect. At time 0 there is no delay.
     void command(bool engage);
-    /// For wear, or a brake that has failed
-    void set_torque(double torque);
-
-    bool commanded() const { return commanded_; }
     bool engaged() const { return engaged_; }
-    const BrakeData& data() const { return data_; }
 
 private:
     void move();

@@ -16,8 +16,6 @@ public:
     double at(Time time) const {
         return start_c_ + (final_c_ - start_c_) * lag_share(to_seconds(time - since_) * rate_);
     }
-    /// Where the present load leads
-    double final_c() const { return final_c_; }
 
     /// Holds until the next call. At time 0 the body starts at `ambient_c`.
     void heat(Time now, double watts, double ambient_c) {
