@@ -48,10 +48,7 @@ bool FastPath::survey(Controllers controllers, const Cable& cable) {
         member_at_[member.tap] = i;
         phases_.add(member.controller->clock(), cable.distance(member.tap));
     }
-    accepting_.clear();
-    for (const std::optional<std::size_t> i : member_at_) {
-        if (i && members_[*i].controller->engine().accepting()) accepting_.push_back(*i);
-    }
+    ++surveys_;
     return phases_.survey();
 }
 
@@ -112,10 +109,20 @@ void FastPath::begin(Stage stage, Time now) {
 
 // Carrying frames
 
-bool FastPath::can_carry(std::size_t transmitter, const Frame& frame) const {
+const std::vector<std::size_t>& FastPath::audience(const Frame& frame) {
+    Audience& known = audiences_[AcceptanceFilter::class_of(frame)];
+    if (std::exchange(known.survey, surveys_) == surveys_) return known.members;
+    known.members.clear();
+    for (const std::optional<std::size_t> i : member_at_) {
+        if (i && members_[*i].controller->engine().filter().passes(frame)) known.members.push_back(*i);
+    }
+    return known.members;
+}
+
+bool FastPath::can_carry(std::size_t transmitter, const Frame& frame) {
     if (members_[transmitter].controller->engine().counters().passive()) return false;
     if (excepted_ && excepted_(frame)) return false;
-    return std::ranges::all_of(accepting_, [&](std::size_t i) {
+    return std::ranges::all_of(audience(frame), [&](std::size_t i) {
         return i == transmitter || members_[i].controller->engine().receive_queue().has_room();
     });
 }
@@ -130,10 +137,8 @@ bool FastPath::plan_frame() {
     const auto first_frame = [this](const Phases::Contender& contender) -> const Frame& {
         return members_[contender.node].controller->engine().transmit_queue().first();
     };
-    for (Phases::Contender& contender : contenders_) {
-        if (excepted_ && excepted_(first_frame(contender))) return false;
-        contender.priority = first_frame(contender).priority();
-    }
+    const auto is_excepted = [&](const Phases::Contender& contender) { return excepted_(first_frame(contender)); };
+    if (excepted_ && std::ranges::any_of(contenders_, is_excepted)) return false;
     const Phases::Contender& winner = *std::ranges::min_element(contenders_, {}, &Phases::Contender::priority);
     if (std::ranges::count(contenders_, winner.priority, &Phases::Contender::priority) > 1) return false;
     if (!can_carry(winner.node, first_frame(winner))) return false;
@@ -145,6 +150,10 @@ bool FastPath::plan_frame() {
     course_ = *course;
     stage_ = Stage::planned;
     return true;
+}
+
+std::uint32_t FastPath::first_priority(const Member& member) {
+    return member.controller->engine().transmit_queue().first().priority();
 }
 
 void FastPath::pass(Time now) {
@@ -159,7 +168,12 @@ void FastPath::settle_arbitration() {
     Member& winner = members_[transmitter_];
     winner.controller->engine().win_arbitration(bits_);
     winner.waiting = winner.controller->engine().transmit_queue().has_waiting();
-    if (!winner.waiting) contenders_.erase(std::ranges::find(contenders_, transmitter_, &Phases::Contender::node));
+    const auto contender = std::ranges::find(contenders_, transmitter_, &Phases::Contender::node);
+    if (winner.waiting) {
+        contender->priority = first_priority(winner);
+    } else {
+        contenders_.erase(contender);
+    }
 }
 
 void FastPath::complete(std::vector<std::size_t>& news) {
@@ -172,7 +186,7 @@ void FastPath::complete(std::vector<std::size_t>& news) {
     last_frame_ = as_received(own.controller->engine().own_frame());
 
     news.clear();
-    for (const std::size_t i : accepting_) {
+    for (const std::size_t i : audience(last_frame_)) {
         if (i == transmitter_) continue;
         members_[i].controller->engine().keep_frame(last_frame_);
         news.push_back(members_[i].tap);
@@ -195,7 +209,10 @@ bool FastPath::can_queue(std::size_t tap, Time now) const {
 void FastPath::on_queued(std::size_t tap, Time now) {
     if (stage_ == Stage::planned) stage_ = Stage::unplanned;
     const std::optional<std::size_t> i = member_at_[tap];
-    if (i && !std::exchange(members_[*i].waiting, true)) contenders_.push_back({*i, now, 0});
+    if (!i) return;
+    const std::uint32_t priority = first_priority(members_[*i]);
+    if (!std::exchange(members_[*i].waiting, true)) return contenders_.push_back({*i, now, priority});
+    std::ranges::find(contenders_, *i, &Phases::Contender::node)->priority = priority;
 }
 
 bool FastPath::show(std::size_t tap, Time now) {

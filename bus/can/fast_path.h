@@ -29,7 +29,7 @@ public:
         std::optional<std::size_t> dominant;  ///< The tap that drives the bus, whose edge has reached all
     };
 
-    /// The cable, or a controller's clock or power, may have changed.
+    /// The cable, or a controller's clock, power or filter, may have changed.
     void invalidate() { surveyed_ = false; }
     /// It leaves alone the frames for which this is true.
     void set_exceptions(std::function<bool(const Frame&)> excepted) { excepted_ = std::move(excepted); }
@@ -66,12 +66,20 @@ private:
         bool waiting = false;       ///< It is among the contenders.
     };
 
+    /// The members whose filters pass one class of frames, in the order of their taps
+    struct Audience {
+        std::uint64_t survey = 0;  ///< For which this holds
+        std::vector<std::size_t> members;
+    };
+
+    const std::vector<std::size_t>& audience(const Frame& frame);
     bool survey(Controllers controllers, const Cable& cable);
     bool engage_between_frames(Time now);
     bool engage_in_frame(Time now);
     void begin(Stage stage, Time now);
-    bool can_carry(std::size_t transmitter, const Frame& frame) const;
+    bool can_carry(std::size_t transmitter, const Frame& frame);
     bool plan_frame();
+    static std::uint32_t first_priority(const Member& member);
     void settle_arbitration();
     void count_frames(Member& member) const;
     void resume_in_frame();
@@ -85,7 +93,8 @@ private:
     std::vector<Member> members_;
     std::vector<std::optional<std::size_t>> member_at_;  ///< By tap
     std::vector<const Controller*> outsiders_;
-    std::vector<std::size_t> accepting_;  ///< Members, in the order of their taps
+    std::uint64_t surveys_ = 0;
+    std::vector<Audience> audiences_ = std::vector<Audience>(AcceptanceFilter::classes);
     Phases phases_;
 
     Stage stage_ = Stage::off;

@@ -43,7 +43,7 @@ void Phases::reset(Time to_dominant, Time to_recessive) {
 
 void Phases::add(const BitClock& clock, Time distance) {
     const BitTiming& timing = clock.timing();
-    nodes_.push_back({clock, distance, true_span(clock, timing.quanta_to_sample),
+    nodes_.push_back({clock, distance, true_span(clock, 1), true_span(clock, timing.quanta_to_sample),
                       true_span(clock, timing.quanta - timing.quanta_to_sample)});
 }
 
@@ -58,7 +58,7 @@ bool Phases::survey() {
         const BitTiming& timing = node.clock.timing();
         shortest_bit_ = std::min(shortest_bit_, node.to_sample + node.after_sample);
         longest_bit = std::max(longest_bit, node.to_sample + node.after_sample);
-        longest_quantum_ = std::max(longest_quantum_, true_span(node.clock, 1));
+        longest_quantum_ = std::max(longest_quantum_, node.quantum);
         one_grid_ &= node.distance == 0s && node.clock.oscillator().exact() && timing.quantum == first.quantum &&
                      timing.quanta == first.quanta;
     }
@@ -124,13 +124,14 @@ Phases::Course Phases::follow_in_step(std::span<const Contender> contenders, int
 }
 
 int Phases::arbitrate(std::span<const Contender> contenders, const Contender& winner, const EncodedFrame& bits) {
-    int last_loss = 0;
+    std::uint32_t runner_up = std::numeric_limits<std::uint32_t>::max();  // It stays longest.
     for (const Contender& contender : contenders) {
         if (&contender == &winner) continue;
-        const int loss = first_difference(bits, winner.priority, contender.priority);
-        nodes_[contender.node].drives_until = loss;
-        last_loss = std::max(last_loss, loss);
+        if (!in_step_)
+            nodes_[contender.node].drives_until = first_difference(bits, winner.priority, contender.priority);
+        runner_up = std::min(runner_up, contender.priority);
     }
+    int last_loss = contenders.size() > 1 ? first_difference(bits, winner.priority, runner_up) : 0;
     nodes_[winner.node].drives_until = whole_frame;
     while (last_loss > 0 && !falls_at(bits, last_loss)) ++last_loss;
     return last_loss;
@@ -226,8 +227,13 @@ bool Phases::take_edge(int bit) {
     for (Node& node : nodes_) {
         if (node.drives_until > bit && node.start <= node.arrival) continue;
         const Time phase_error = node.arrival - node.start;
+        if (phase_error >= 0s && phase_error < node.quantum - rounding) continue;  // In the synchronisation segment
         if (phase_error <= rounding - node.after_sample || phase_error >= node.to_sample - rounding) return false;
-        locked_ &= node.clock.resynchronise(node.arrival);
+        if (phase_error < 0s && phase_error > rounding - node.quantum) {
+            node.clock.set_phase(node.clock.phase() - 1);  // As below, without a division
+        } else {
+            locked_ &= node.clock.resynchronise(node.arrival);
+        }
         node.start = node.clock.bit_start();
     }
     return samples_are_safe();

@@ -57,6 +57,7 @@ private:
     struct Node {
         BitClock clock;  ///< At the bit `bit_`
         Time distance;
+        Time quantum;
         Time to_sample;
         Time after_sample;
         std::int64_t idle = 0;

@@ -27,8 +27,8 @@ void Port::switch_off() {
     bus_.modify([this](Wire&) { controller_.switch_off(); });
 }
 
-void Port::set_accepting(bool accepting) {
-    bus_.modify([&](Wire&) { controller_.engine().set_accepting(accepting); });
+void Port::set_filter(const AcceptanceFilter& filter) {
+    bus_.modify([&](Wire&) { controller_.engine().set_filter(filter); });
 }
 
 void Port::set_connected(bool connected) {

@@ -37,8 +37,9 @@ public:
 
     void switch_on(const BitTiming& timing, Mode mode = Mode::normal);
     void switch_off();
-    /// Without this, its software hears of no frames. They are still acknowledged and counted.
-    void set_accepting(bool accepting);
+    void set_filter(const AcceptanceFilter& filter);
+    /// Sets a filter that passes all frames, or none.
+    void set_accepting(bool accepting) { set_filter(accepting ? AcceptanceFilter{} : AcceptanceFilter::closed()); }
     void set_connected(bool connected);
     /// Has the controller wait for an idle bus, so that being connected disturbs no frame.
     void rejoin();

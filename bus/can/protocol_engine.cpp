@@ -212,7 +212,7 @@ void ProtocolEngine::on_end_of_frame(Level level) {
     }
     if (!transmitter_ && count_ == end_of_frame_bits - 1) {
         ++statistics_.received;
-        if (accepting_) keep_frame(decoder_.frame());
+        if (filter_.passes(decoder_.frame())) keep_frame(decoder_.frame());
     }
     if (!last) return;
     enter(State::intermission);
@@ -283,6 +283,7 @@ void ProtocolEngine::signal_error(ErrorKind kind, Field field) {
 void ProtocolEngine::signal_error(ErrorKind kind, Field field, int points) {
     BusError error{.kind = kind, .field = field, .transmitting = transmitter_, .driven = output_};
     error.frame = transmitter_ ? own_.frame : decoder_.identified();
+    if (field == Field::base_id || field == Field::extended_id) error.id_bit = decoder_.position().bit;
     transmit_queue_.retry();
     overloaded_ = false;
     ack_error_uncounted_ = false;

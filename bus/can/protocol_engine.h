@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "bus/can/acceptance_filter.h"
 #include "bus/can/bit_codec.h"
 #include "bus/can/fault_confinement.h"
 #include "bus/can/queues.h"
@@ -45,9 +46,8 @@ public:
     void rejoin();
 
     bool listens_only() const { return mode_ == Mode::listen_only; }
-    /// Without this, good frames are acknowledged and counted, and not kept for the software.
-    void set_accepting(bool accepting) { accepting_ = accepting; }
-    bool accepting() const { return accepting_; }
+    void set_filter(const AcceptanceFilter& filter) { filter_ = filter; }
+    const AcceptanceFilter& filter() const { return filter_; }
 
     /// Queues a frame. False if there is no room.
     bool enqueue(const Outgoing& outgoing) { return transmit_queue_.push(outgoing); }
@@ -162,7 +162,6 @@ private:
 
     bool recovers_by_itself_;
     Mode mode_ = Mode::normal;
-    bool accepting_ = true;
     TransmitQueue transmit_queue_;
     ReceiveQueue receive_queue_;
     ErrorCounters counters_;
@@ -182,6 +181,7 @@ private:
     bool frame_arrived_ = false;
     Level flag_level_ = Level::recessive;
     int recovery_sequences_ = 0;
+    AcceptanceFilter filter_;
 };
 
 }  // namespace canrig::can

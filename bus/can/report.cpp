@@ -38,13 +38,15 @@ std::uint8_t linux_type(const BusError& error) {
     }
 }
 
-std::uint8_t linux_location(Field field) {
-    switch (field) {
+std::uint8_t linux_location(const BusError& error) {
+    switch (error.field) {
         case Field::start_of_frame: return CAN_ERR_PROT_LOC_SOF;
-        case Field::base_id: return CAN_ERR_PROT_LOC_ID28_21;
+        case Field::base_id: return error.id_bit < 8 ? CAN_ERR_PROT_LOC_ID28_21 : CAN_ERR_PROT_LOC_ID20_18;
         case Field::rtr_or_srr: return CAN_ERR_PROT_LOC_SRTR;
         case Field::ide: return CAN_ERR_PROT_LOC_IDE;
-        case Field::extended_id: return CAN_ERR_PROT_LOC_ID17_13;
+        case Field::extended_id:
+            if (error.id_bit < 5) return CAN_ERR_PROT_LOC_ID17_13;
+            return error.id_bit < 13 ? CAN_ERR_PROT_LOC_ID12_05 : CAN_ERR_PROT_LOC_ID04_00;
         case Field::rtr: return CAN_ERR_PROT_LOC_RTR;
         case Field::r1: return CAN_ERR_PROT_LOC_RES1;
         case Field::r0: return CAN_ERR_PROT_LOC_RES0;
@@ -95,7 +97,7 @@ Frame linux_error_frame(const BusError& error) {
     Frame frame = counted_frame(CAN_ERR_PROT | CAN_ERR_BUSERROR, error.tec, error.rec);
     if (error.kind == ErrorKind::ack) frame.id |= CAN_ERR_ACK;
     frame.data[2] = linux_type(error) | (error.transmitting ? CAN_ERR_PROT_TX : 0);
-    frame.data[3] = linux_location(error.field);
+    frame.data[3] = linux_location(error);
     return frame;
 }
 

@@ -28,6 +28,7 @@ struct BusError {
     std::optional<Frame> frame;       ///< A receiver knows it only in part, or not at all
     int tec = 0;                      ///< After counting this error
     int rec = 0;
+    int id_bit = 0;  ///< Its number within one of the two fields of the identifier
 
     bool operator==(const BusError&) const = default;
 };

@@ -69,6 +69,12 @@ bool HeartbeatConsumer::receive(const can::Frame& frame) {
     return false;
 }
 
+void HeartbeatConsumer::list_identifiers(std::vector<std::uint32_t>& ids) const {
+    for (const Watch& watch : watches_) {
+        if (watch.partner != 0) ids.push_back(predefined::heartbeat + watch.partner);
+    }
+}
+
 Time HeartbeatConsumer::poll() {
     Time next = never;
     for (Watch& watch : watches_) {

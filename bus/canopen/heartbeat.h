@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <deque>
+#include <vector>
 
 #include "bus/canopen/emcy.h"
 #include "bus/canopen/service.h"
@@ -31,6 +32,7 @@ public:
 
     void reset() override;
     bool receive(const can::Frame& frame) override;
+    void list_identifiers(std::vector<std::uint32_t>& ids) const;
     Time poll() override;
 
 private:

@@ -22,6 +22,8 @@ namespace canrig::canopen {
 struct NodeOptions {
     bool nmt_slave = true;  ///< Otherwise it sends no boot-up, obeys no NMT command, and starts operational.
     bool sdo_server = true;
+    bool acceptance_filter =
+        false;  ///< Its controller passes only what Node::list_identifiers() names, which is quicker.
     bool stored_bitrate_at_reset_communication = false;  ///< Otherwise it applies at the next boot.
     bool error_behaviour_only_while_operational = false;
     bool error_behaviour = true;        ///< Otherwise no error changes the NMT state.
@@ -79,6 +81,8 @@ public:
 
     /// False if the frame was of no concern, and no poll() is needed.
     bool receive(const can::Frame& frame, Time now);
+    /// Lists the base data frames that can concern it at present. Services from add() are not asked.
+    void list_identifiers(std::vector<std::uint32_t>& ids);
     bool on_sent(const can::Frame& frame, Time now);
     void on_error_state(const can::StateChange& change, Time now);
     void on_overrun(Time now);
@@ -111,7 +115,6 @@ public:
     Pdos& pdos() { return pdos_; }
     const SrdoConfiguration& srdos() const { return srdos_; }
     Srdos& srdo_exchange() { return srdo_exchange_; }
-    const Srdos& srdo_exchange() const { return srdo_exchange_; }
     /// None if the device has no LSS
     const LssSlave* lss() const { return lss_ ? &*lss_ : nullptr; }
 

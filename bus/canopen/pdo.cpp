@@ -74,16 +74,22 @@ void Tpdo::on_sync(std::uint8_t counter) {
     send(sample_at_sync());
 }
 
+bool Tpdo::only_on_request() const {
+    return parameters_.type() == transmission::sync_on_request || parameters_.type() == transmission::on_request;
+}
+
+std::string_view Tpdo::why_no_requests() const {
+    if (!options_.remote_requests) return "the device does not support them";
+    if ((parameters_.cob_id().bits & CobId::no_rtr_bit) != 0) return "bit 30 of its COB-ID forbids them";
+    return only_on_request() || options_.remote_requests_for_all_types ? "" : "its type is neither 252 nor 253";
+}
+
 bool Tpdo::receive(const can::Frame& frame) {
     if (!running() || !parameters_.cob_id().addresses(frame)) return false;
-    const bool forbidden = (parameters_.cob_id().bits & CobId::no_rtr_bit) != 0;
-    if (forbidden || !options_.remote_requests) {
+    if (const std::string_view why = why_no_requests(); !why.empty()) {
         if (std::exchange(refusal_reported_, true)) return true;
-        node_.report("ignored", fmt::format("remote requests for {} are ignored: {}", parameters_.name(),
-                                            options_.remote_requests ? "bit 30 of its COB-ID forbids them"
-                                                                     : "the device does not support them"));
-    } else if (options_.remote_request_repeats && last_sent_ &&
-               (parameters_.type() < transmission::sync_on_request || parameters_.type() > transmission::on_request)) {
+        node_.report("ignored", fmt::format("remote requests for {} are ignored: {}", parameters_.name(), why));
+    } else if (options_.remote_request_repeats && last_sent_ && !only_on_request()) {
         node_.link.transmit(*last_sent_);
     } else if (parameters_.type() >= transmission::on_event) {
         event_pending_ = true;
@@ -289,6 +295,11 @@ bool Pdos::receive(const can::Frame& frame) {
         for (const auto& [id, rpdo] : listening_) concerned |= id == frame.id && rpdo->receive(frame);
     }
     return concerned;
+}
+
+void Pdos::list_identifiers(std::vector<std::uint32_t>& ids) {
+    list_those_in_use();
+    for (const Listening& listening : listening_) ids.push_back(listening.id);
 }
 
 Time Pdos::poll() {

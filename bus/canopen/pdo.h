@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <deque>
 #include <optional>
+#include <string_view>
 #include <vector>
 
 #include "bus/canopen/emcy.h"
@@ -34,6 +35,9 @@ public:
 
 private:
     bool sends_on_change() const;
+    bool only_on_request() const;
+    /// Empty if it answers remote requests
+    std::string_view why_no_requests() const;
     can::Frame sample_at_sync() const { return sends_prepared_ && latched_ ? *latched_ : sample(); }
     bool running() const { return parameters_.enabled() && node_.state == NmtState::operational; }
     can::Frame sample() const;
@@ -109,6 +113,7 @@ public:
     void reset() override;
     void on_nmt_state() override;
     bool receive(const can::Frame& frame) override;
+    void list_identifiers(std::vector<std::uint32_t>& ids);
     /// Also finds the event-driven TPDOs whose data has changed.
     Time poll() override;
 

@@ -32,8 +32,9 @@ constexpr std::uint32_t mapped(Address address, std::uint8_t bits) {
 struct PdoOptions {
     bool asynchronous = true;  ///< Without it, types above 240 are taken but act on SYNC or not at all.
     bool remote_requests = true;
-    bool remote_request_repeats = false;  ///< It gets the last frame again, unless the type is 252 or 253.
-    bool rpdo_254_needs_trigger = false;  ///< Its data waits for Rpdo::trigger().
+    bool remote_requests_for_all_types = false;  ///< Otherwise only 252 and 253 answer them.
+    bool remote_request_repeats = false;         ///< It gets the last frame again, unless the type is 252 or 253.
+    bool rpdo_254_needs_trigger = false;         ///< Its data waits for Rpdo::trigger().
     bool dummy_entries = true;
     bool dummy_entries_in_tpdos = false;
     bool empty_entries = false;  ///< An entry of 0 may be in force, and takes no room.

@@ -10,6 +10,8 @@ namespace {
 
 using sdo::Message;
 
+constexpr std::size_t requests_remembered = 64;
+
 Verdict unexpected(const Message& response) {
     return refuse(Abort::command,
                   fmt::format("the answer {} does not fit the request", can::to_string(response.frame)));
@@ -55,18 +57,24 @@ void SdoClient::reset() {
 }
 
 bool SdoClient::receive(const can::Frame& frame) {
+    note_request(frame);
     const auto found = transfers_.find(node_of(frame, predefined::sdo_response));
     if (found == transfers_.end() || frame.size() != 8) return false;
     Transfer& transfer = found->second;
     const Message response{frame};
-    // An answer about another object is late, or is meant for a request that was sent as a bare frame.
     const bool names_object = transfer.phase == Phase::opening || response.head() == sdo::abort;
-    if (names_object && response.address() != transfer.request.address && response.address() != Address{}) return false;
+    const bool foreign =
+        names_object && response.address() != transfer.request.address && response.address() != Address{};
+    if (foreign && std::ranges::count(asked_for_[found->first], response.address()) != 0) return false;
 
     transfer.last_activity = node_.now;
     if (response.head() == sdo::abort) {
         const auto code = response.number() == 0 ? Abort::general : static_cast<Abort>(response.number());
         finish(found->first, {.verdict = refuse(code, std::string{meaning(code)}), .from_server = true});
+    } else if (foreign) {
+        give_up(transfer,
+                refuse(Abort::incompatible_parameters,
+                       fmt::format("the answer is for {}, which nobody has asked for", to_string(response.address()))));
     } else if (const Verdict verdict = follow(transfer, response); verdict.refused()) {
         give_up(transfer, verdict);
     } else if (transfer.phase == Phase::complete) {
@@ -75,8 +83,17 @@ bool SdoClient::receive(const can::Frame& frame) {
     return true;
 }
 
+void SdoClient::note_request(const can::Frame& frame) {
+    const std::uint8_t server = node_of(frame, predefined::sdo_request);
+    if (server == 0) return;
+    std::deque<Address>& addresses = asked_for_[server];
+    addresses.push_back(Message{frame}.address());
+    if (addresses.size() > requests_remembered) addresses.pop_front();
+}
+
 // A block can take longer on the wire than the time-out is.
 bool SdoClient::on_sent(const can::Frame& frame) {
+    note_request(frame);
     const auto found = transfers_.find(node_of(frame, predefined::sdo_request));
     if (found == transfers_.end() || found->second.phase != Phase::blocks) return false;
     found->second.last_activity = node_.now;

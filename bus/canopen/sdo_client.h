@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <functional>
 #include <map>
 #include <optional>
@@ -59,6 +60,7 @@ private:
         Time last_activity{};
     };
 
+    void note_request(const can::Frame& frame);
     Verdict follow(Transfer& transfer, const sdo::Message& response);
     Verdict follow_write(Transfer& transfer, const sdo::Message& response);
     Verdict follow_read(Transfer& transfer, const sdo::Message& response);
@@ -71,6 +73,8 @@ private:
 
     Context& node_;
     std::map<std::uint8_t, Transfer> transfers_;
+    /// The last requests on the bus for each server. An answer to one of them is late or another's, and is no fault.
+    std::map<std::uint8_t, std::deque<Address>> asked_for_;
 };
 
 }  // namespace canrig::canopen

@@ -29,6 +29,7 @@ public:
     void on_nmt_state() override;
     bool receive(const can::Frame& frame) override;
     Time poll() override;
+    CobId request_id() const;
 
 private:
     enum class Phase : std::uint8_t {
@@ -57,7 +58,6 @@ private:
         sdo::BlockReceiver receiver;
     };
 
-    CobId request_id() const;
     CobId response_id() const;
     Verdict serve(const sdo::Message& request);
     Verdict serve_block(const sdo::Message& request);

@@ -169,11 +169,6 @@ void SrdoConsumer::fail(SrdoFailure failure, const std::string& detail) {
 Srdos::Srdos(Context& node, const SrdoConfiguration& configuration, SrdoListener& listener)
     : node_{node}, configuration_{configuration}, listener_{listener} {}
 
-bool Srdos::valid(std::uint8_t number) const {
-    const auto consumer = std::ranges::find(consumers_, number, &SrdoConsumer::number);
-    return running() && consumer != consumers_.end() && consumer->valid();
-}
-
 void Srdos::send_gfc(std::string_view cause) {
     if (!node_.communicating()) {
         return node_.report("gfc", fmt::format("global fail-safe command (not sent in this NMT state): {}", cause));
@@ -205,6 +200,12 @@ bool Srdos::receive(const can::Frame& frame) {
     bool concerned = false;
     for (SrdoConsumer& consumer : consumers_) concerned |= running() && consumer.receive(frame);
     return concerned;
+}
+
+void Srdos::list_identifiers(std::vector<std::uint32_t>& ids) const {
+    for (const SrdoConsumer& consumer : consumers_) {
+        ids.insert(ids.end(), {consumer.parameters().cob_id_1, consumer.parameters().cob_id_2});
+    }
 }
 
 Time Srdos::poll() {

@@ -82,9 +82,7 @@ public:
     SrdoConsumer(Context& node, SrdoListener& listener, std::uint8_t number, const SrdoParameters& parameters,
                  bool supervised_at_once);
 
-    std::uint8_t number() const { return number_; }
-    /// A valid SRDO has come, and no check has failed since.
-    bool valid() const { return valid_; }
+    const SrdoParameters& parameters() const { return parameters_; }
     bool receive(const can::Frame& frame);
     Time poll();
 
@@ -106,7 +104,7 @@ private:
     unsigned failures_ = 0;  ///< A bit for each way in which it has failed since it was last valid
     bool may_join_ = true;   ///< It has seen no frame yet.
     bool late_reported_ = false;
-    bool valid_ = false;
+    bool valid_ = false;  ///< A valid SRDO has come, and no check has failed since.
 };
 
 /// The SRDOs of a node, which run while it is operational with a valid configuration, and the global fail-safe command
@@ -114,12 +112,11 @@ class Srdos : public Service {
 public:
     Srdos(Context& node, const SrdoConfiguration& configuration, SrdoListener& listener);
 
-    /// This SRDO is received, and passes all checks at present.
-    bool valid(std::uint8_t number) const;
     void send_gfc(std::string_view cause);
 
     void on_nmt_state() override;
     bool receive(const can::Frame& frame) override;
+    void list_identifiers(std::vector<std::uint32_t>& ids) const;
     Time poll() override;
 
 private:

@@ -45,12 +45,15 @@ void Sync::on_nmt_state() {
 bool Sync::receive(const can::Frame& frame) {
     if (!cob_id().addresses(frame) || frame.remote || !node_.communicating()) return false;
     const std::size_t length = overflow_.get() == 0 ? 0 : 1;
-    if (overflow_.exists() && frame.dlc != length) {
+    if (frame.dlc == length) {
+        emcy_.clear(emcy_code::sync_length);
+    } else if (overflow_.exists()) {
         emcy_.raise({emcy_code::sync_length,
                      fmt::format("a SYNC of {} bytes is ignored: 1019 calls for {}", frame.dlc, length)});
         return true;
+    } else {
+        emcy_.raise({emcy_code::sync_length, "a SYNC has data, and there is no 1019 for a counter. It still counts"});
     }
-    emcy_.clear(emcy_code::sync_length);
     on_sync_(length == 0 ? 0 : frame.data[0]);
     return true;
 }

@@ -21,9 +21,9 @@ public:
     bool receive(const can::Frame& frame) override;
     bool on_sent(const can::Frame& frame) override { return producing() && receive(frame); }
     Time poll() override;
+    CobId cob_id() const { return {cob_id_.exists() ? cob_id_.get() : predefined::sync}; }
 
 private:
-    CobId cob_id() const { return {cob_id_.exists() ? cob_id_.get() : predefined::sync}; }
     bool producing() const { return (cob_id_.get() & producer_bit) != 0; }
     Time period() const { return std::chrono::microseconds{period_us_.get()}; }
 

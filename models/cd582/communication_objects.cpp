@@ -121,11 +121,13 @@ SrdoParameters factory_srdo(uint8_t number, uint8_t node_id) {
 }
 
 NodeOptions stack_options() {
-    NodeOptions options{.error_behaviour_only_while_operational = true, .lss = LssOptions{bitrates}};
+    NodeOptions options{
+        .acceptance_filter = true, .error_behaviour_only_while_operational = true, .lss = LssOptions{bitrates}};
     options.sdo.timeout = 5s;
     options.sdo.block_transfer = false;
     options.sdo.one_code_for_size_mismatch = true;
     options.pdo.dummy_entries = false;
+    options.pdo.remote_requests_for_all_types = true;
     options.pdo.sends_on_change = [](uint8_t type, bool /*has_timer*/) { return type != transmission::on_event; };
     options.storage.never_restored = {0x2702, 0x2704, 0x6508};  // The offset of 6120h, the scaling error, the hours
     options.srdo = {.wrong_signature_abort = Abort::crc,

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "models/eds/srdo_rules.h"
 #include "models/part/object_value.h"
 
 namespace canrig::models::eds {
@@ -41,7 +42,7 @@ EdsNode::EdsNode(const Setup& setup, SheetFile file)
       }} {
     Fields& parameters = setup.parameters;
     canopen::eds::Sheet& sheet = file.sheet;
-    NodeOptions options{.lss = std::nullopt};
+    NodeOptions options{.acceptance_filter = true, .lss = std::nullopt};
     options.sdo.delay = parameters.get("sdo_delay", "From an SDO request to its answer", Duration{}, 1ms);
     options.sdo.restarts =
         parameters.get("sdo_restarts", "A new SDO request within a transfer is served, not aborted", Flag{}, true);
@@ -68,6 +69,7 @@ EdsNode::EdsNode(const Setup& setup, SheetFile file)
     for (std::uint8_t group = 5; group <= 0x7F; ++group) options.storage.save_groups.push_back(group);
     options.storage.restore_groups = options.storage.save_groups;
     build_stack(options);
+    add_srdo_rules(od());
     if (motor) drive_.emplace(*this, parameters, od(), oscillator(), emergencies_, *motor, [this] { poll_stack(); });
 
     add_action({"set", "Changes objects from within the device, read-only ones too",

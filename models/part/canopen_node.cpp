@@ -56,7 +56,17 @@ canopen::Node& CanopenNode::stack() {
     return *node_;
 }
 
-void CanopenNode::poll_stack() { timers_.wake_at(oscillator().true_time(node_->poll(local_time()))); }
+void CanopenNode::poll_stack() {
+    timers_.wake_at(oscillator().true_time(node_->poll(local_time())));
+    if (node_->options().acceptance_filter) follow_with_filter();
+}
+
+void CanopenNode::follow_with_filter() {
+    node_->list_identifiers(wanted_ids_);
+    if (wanted_ids_ == passed_ids_) return;
+    passed_ids_ = wanted_ids_;
+    port().set_filter(can::AcceptanceFilter{passed_ids_});
+}
 
 void CanopenNode::on_boot() {
     node_->start(local_time());

@@ -48,6 +48,7 @@ protected:
 private:
     void on_boot() override;
     Life life() const override;
+    void follow_with_filter();
 
     void on_sent(const can::Outgoing& item) override;
     void on_error_state(const can::StateChange& change) override;
@@ -62,6 +63,8 @@ private:
     canopen::Dictionary od_;
     std::unique_ptr<canopen::Node> node_;
     Process timers_;
+    std::vector<std::uint32_t> passed_ids_;
+    std::vector<std::uint32_t> wanted_ids_;
 };
 
 /// What the target's dictionary has at this address, if it has a dictionary

@@ -52,14 +52,15 @@ NodeOptions stack_options() {
     NodeOptions options;
     options.lss = LssOptions{.bitrates = bitrates, .fastscan = false, .only_while_stopped = true};
     options.sdo.block_transfer = false;
+    options.pdo.remote_requests_for_all_types = true;
     options.pdo.remote_request_repeats = true;
     options.pdo.rpdo_254_needs_trigger = true;
     options.pdo.dummy_entries_in_tpdos = true;
     options.pdo.settings_need_invalid_pdo = false;
     options.pdo.mapping_needs_invalid_pdo = false;
     options.pdo.watches_rpdo_timeout = false;
-    options.emcy.unknown_codes = {emcy_code::can_overrun, emcy_code::can_passive, emcy_code::partner_lost,
-                                  emcy_code::back_from_bus_off, emcy_code::pdo_too_short};
+    options.emcy.unknown_codes = {emcy_code::sync_length,  emcy_code::can_overrun,       emcy_code::can_passive,
+                                  emcy_code::partner_lost, emcy_code::back_from_bus_off, emcy_code::pdo_too_short};
     options.storage.save_groups = {1};
     options.storage.restore_groups = {1};
     return options;

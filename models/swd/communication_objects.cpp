@@ -112,7 +112,8 @@ SrdoParameters factory_srdo(std::uint8_t number) {
 }
 
 NodeOptions stack_options() {
-    NodeOptions options{.stored_bitrate_at_reset_communication = true,
+    NodeOptions options{.acceptance_filter = true,
+                        .stored_bitrate_at_reset_communication = true,
                         .error_behaviour_only_while_operational = true,
                         .lss = LssOptions{bitrates}};
     options.pdo = {.asynchronous = false,
@@ -121,7 +122,7 @@ NodeOptions stack_options() {
                    .timeout_code = rpdo_timeout,
                    .timeout_class = ErrorClass::communication};
     options.emcy = {.silent_codes{0x0000, 0x1000, 0x2221, 0x2222, 0x4000},
-                    .unknown_codes{emcy_code::can_overrun, emcy_code::pdo_too_short}};
+                    .unknown_codes{emcy_code::can_overrun, emcy_code::pdo_too_short, emcy_code::sync_length}};
     options.storage = {.save_groups{1},
                        .restore_groups{1, 2, 3},
                        .never_restored{0x2100, 0x2101, 0x2102},

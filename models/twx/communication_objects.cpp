@@ -101,6 +101,7 @@ void Locks::while_either(Variable& variable) const {
 
 NodeOptions stack_options() {
     NodeOptions options;
+    options.acceptance_filter = true;
     options.error_behaviour = false;
     options.lss = LssOptions{.bitrates = bitrates,
                              .node_id_removable = false,
@@ -112,6 +113,8 @@ NodeOptions stack_options() {
     options.pdo.wrong_order_abort = Abort::device_state;
     options.pdo.length_code = code::rpdo_length;
     options.pdo.exact_length = true;
+    options.pdo.remote_requests_for_all_types = true;
+    options.emcy.unknown_codes = {emcy_code::sync_length};
     options.emcy.status_register = true;
     options.emcy.silent_codes = {code::generic};
     options.storage = {.save_groups{1}, .restore_groups{1}};

@@ -1,3 +1,6 @@
+#include <cstdlib>
+
+#include "bus/can/acceptance_filter.h"
 #include "bus/canopen/decode/onlooker.h"
 #include "bus/canopen/lss_master.h"
 #include "bus/canopen/sdo_client.h"
@@ -65,7 +68,10 @@ void stack(std::string_view bytes) {
         const can::Frame frame = source.frame(node_id);
         clients.give(frame, node.now);
         onlooker.decode(frame);
-        for (const std::string& answer : node.give(to_string(frame))) onlooker.decode(can::parse_frame(answer));
+        std::vector<std::uint32_t> ids;
+        node.node->list_identifiers(ids);
+        if (node.node->receive(frame, node.now) && !can::AcceptanceFilter{ids}.passes(frame)) std::abort();
+        for (const std::string& answer : node.wait(0s)) onlooker.decode(can::parse_frame(answer));
     }
 }
 

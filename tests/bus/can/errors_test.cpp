@@ -92,6 +92,17 @@ TEST_CASE("a dominant third bit of the intermission is a start of frame") {
     CHECK(bus[0].sent_at[1] == TestWire::bit(after_crc(12) + after_crc(10)));
 }
 
+// The identifier alternates, so it has no stuff bits. Its bit 28 follows the start of frame, and bit 17 follows IDE.
+TEST_CASE("Linux hears in which part of the identifier an error was") {
+    const auto [wire_bit, location] =
+        GENERATE(table<int, int>({{8, 0x02}, {10, 0x06}, {18, 0x07}, {20, 0x0F}, {26, 0x0F}, {28, 0x0E}}));
+    TestWire bus{2};
+    bus.send(0, "15555555#");
+    bus.force({0, 1}, Level::recessive, wire_bit);
+    bus.run(1ms);
+    CHECK(linux_error_frame(bus[0].errors.at(0)).data[3] == location);
+}
+
 TEST_CASE("a Linux error frame carries class, type, location and counters") {
     const BusError error{.kind = ErrorKind::ack, .field = Field::ack_slot, .transmitting = true, .tec = 256, .rec = 3};
     CHECK(to_string(linux_error_frame(error)) == "200002A8#000080190000FF03");

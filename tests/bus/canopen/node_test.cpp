@@ -1,3 +1,5 @@
+#include <set>
+
 #include "bus/canopen/indicator.h"
 #include "tests/bus/canopen/test_node.h"
 #include "tests/catch.h"
@@ -215,6 +217,27 @@ TEST_CASE("LED patterns have the timing of CiA 303-3") {
     CHECK(film(Blink::single_flash, 200ms) == "#.....#.....");
     CHECK(film(Blink::double_flash, 200ms) == "#.#.....#.#.");
     CHECK(film(Blink::triple_flash, 200ms) == "#.#.#.....#.");
+}
+
+TEST_CASE("a frame that the controller has lost is an emergency that is over at once") {
+    TestNode device;
+    device.node->on_overrun(device.now);
+    CHECK(device.wait(0s) == Frames{"085#1081110000000000", "085#0000000000000000"});
+}
+
+TEST_CASE("a node lists the identifiers that concern it, as they are configured") {
+    TestNode device;
+    const auto listed = [&] {
+        std::vector<std::uint32_t> ids;
+        device.node->list_identifiers(ids);
+        return std::set(ids.begin(), ids.end());
+    };
+    CHECK(listed() == std::set<std::uint32_t>{0x000, 0x001, 0x080, 0x205, 0x605, 0x7E5});
+    device.write({0x1005}, 0x81);
+    device.write({0x1016, 1}, 0x0009'0064);
+    device.write({0x1201, 1}, 0x6A0);
+    device.write({0x1400, 1}, CobId::invalid_bit | 0x205);
+    CHECK(listed() == std::set<std::uint32_t>{0x000, 0x001, 0x081, 0x605, 0x6A0, 0x709, 0x7E5});
 }
 
 }  // namespace

@@ -100,6 +100,15 @@ TEST_CASE("remote requests get fresh data, or that of the last SYNC, unless bit 
     CHECK(device.write({0x1800, 2}, 241) == Abort::value);
 }
 
+TEST_CASE("other types answer a remote request only in a device that says so") {
+    const bool all_types = GENERATE(false, true);
+    TestNode device{{.pdo{.remote_requests_for_all_types = all_types}}};
+    device.write({0x1800, 2}, GENERATE(0, 1, 254, 255));
+    device.give("000#0105");
+    CHECK(device.give("185#R") == (all_types ? tpdo : Frames{}));
+    if (!all_types) CHECK_THAT(device.events.text, has_text("its type is neither 252 nor 253"));
+}
+
 TEST_CASE("an event-driven TPDO goes on start, on change and by its timer, but never within its inhibit time") {
     TestNode device;
     device.write({0x1800, 1}, off | 0x185);
@@ -187,7 +196,9 @@ TEST_CASE("a device may lock its mapping while operational") {
 }
 
 TEST_CASE("a device can send an event-driven TPDO by timer or trigger only, and repeat it on request") {
-    TestNode device{{.pdo{.remote_request_repeats = true, .sends_on_change = [](auto, auto) { return false; }}}};
+    TestNode device{{.pdo{.remote_requests_for_all_types = true,
+                          .remote_request_repeats = true,
+                          .sends_on_change = [](auto, auto) { return false; }}}};
     device.write({0x1800, 2}, 254);
     CHECK(device.give("000#0105").empty());
     device.node->pdos().tpdos().front().trigger();

@@ -157,6 +157,25 @@ TEST_CASE("field case 3: a block transfer survives the loss of any one segment")
     CHECK(transfer(server, {5, {0x2000}, std::nullopt, true}, lost).data == data);
 }
 
+TEST_CASE("the client aborts on an answer for another object, unless someone has asked for that") {
+    TestNode master{{}, 1};
+    SdoClient client{master.node->at(master.now)};
+    master.node->add(client);
+    std::optional<SdoResult> result;
+    client.start({5, {0x1000}}, [&](const SdoResult& outcome) { result = outcome; });
+    master.wait(0s);
+    SECTION("nobody has") {
+        CHECK(master.give("585#4318100111000000") == Frames{"605#8000100043000406"});
+        CHECK((result && result->verdict.code == Abort::incompatible_parameters));
+    }
+    SECTION("another client has") {
+        master.give("605#4018100100000000");
+        CHECK(master.give("585#4318100111000000").empty());
+        master.give("585#4F00100007000000");
+        CHECK((result && result->data == Bytes{7}));
+    }
+}
+
 TEST_CASE("the client tells a server's abort from its own time-out") {
     TestNode server;
     const SdoResult refused = transfer(server, {5, {0x3000}});

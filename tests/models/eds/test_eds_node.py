@@ -25,13 +25,20 @@ def test_field_case_1_sync_and_timer_pdos_run_once_operational(canrig):
     assert run.times("289#2A01") == pytest.approx([0.205 + 0.05 * i for i in range(5)], abs=1e-3)
 
 
+def test_a_sync_with_a_counter_that_it_does_not_know_counts_and_raises_8240(canrig):
+    run = play(canrig, SHEET + variable("1014", U32, "$NODEID+0x80"), START, "send: 080#01", "send: 080#02",
+               "wait: 2ms", "send: 080#", "wait: 2ms")
+    assert run.frames("189") == ["189#2A"]
+    assert run.frames("089") == ["089#4082110000000000", "089#0000000000000000"]
+
+
 def test_objects_that_are_set_together_leave_in_one_pdo(canrig):
     run = play(canrig, SHEET, START, "wait: 5ms", "do: {action: io.set, objects: {2000: 7, 2002: 8}}", "wait: 5ms")
     assert run.frames("289") == ["289#2A01", "289#0708"]
 
 
 SRDO = (record("1301", {1: (U8, 1), 2: (U16, 25), 3: (U8, 20), 5: (U32, 0x101), 6: (U32, 0x102)})
-        + record("1381", {1: (U32, 0x20000008), 2: (U32, 0x20020008)})
+        + record("1381", {1: (U32, 0x20000008), 2: (U32, 0x20020008)}, access="rw")
         + variable("13FE", U8, 0) + record("13FF", {1: (U16, 0)}))
 
 
@@ -45,6 +52,17 @@ def test_only_an_srdo_that_is_on_needs_its_signature(canrig):
                "write: {node: io, object: 13FE, value: 0xA5, abort: 0x06090030}",
                "write: {node: io, object: '1301:01', value: 0}", "write: {node: io, object: 13FE, value: 0xA5}")
     assert run.said("the signature of SRDO 1")
+
+
+def test_an_srdo_takes_only_sound_values_and_is_remapped_in_order(canrig):
+    writes = [("1301:01", 3, 0x06090030), ("1301:02", 0, 0x06090030), ("1301:03", 0, 0x06090030),
+              ("1301:05", 0x100, 0x06090030), ("1301:06", 0x181, 0x06090030), ("1301:06", 0x180, 0),
+              ("1381:00", 0, 0x06010000), ("1301:01", 0, 0), ("1381:01", 0x20020008, 0x06010000), ("1381:00", 0, 0),
+              ("1381:01", 0x20020008, 0), ("1381:00", 1, 0x06040042), ("1381:00", 4, 0x06040042), ("1381:00", 2, 0)]
+    run = play(canrig, SHEET + SRDO, *(
+        f"write: {{node: io, object: '{address}', value: {value}" + (f", abort: {abort}}}" if abort else "}")
+        for address, value, abort in writes))
+    assert run.said("write 0 to 1301:01 first")
 
 
 @pytest.mark.parametrize("frame, reason", [("000#01", "two bytes"), ("000#010900", "two bytes"),
