@@ -50,11 +50,13 @@ Emcy::Emcy(Context& node, EmcyOptions options, std::function<void(const Error&)>
     cob_id_.guard([this](std::uint32_t bits) { return guard_cob_id({cob_id_.get()}, {bits}); });
 }
 
+bool Emcy::knows(std::uint16_t code) const { return !lists(options_.unknown_codes, code); }
+
 void Emcy::raise(const Error& error) {
     const auto same = [&](const Error& other) { return other.code == error.code && other.source == error.source; };
     if (std::ranges::any_of(active_, same)) return;
     active_.push_back(error);
-    if (lists(options_.unknown_codes, error.code)) {
+    if (!knows(error.code)) {
         return node_.report("warning", fmt::format("{} (the device has no emergency for this)", error.cause));
     }
     update_register();
@@ -67,7 +69,7 @@ void Emcy::raise(const Error& error) {
 
 void Emcy::clear(std::uint16_t code, std::uint8_t source) {
     const auto same = [&](const Error& error) { return error.code == code && error.source == source; };
-    if (std::erase_if(active_, same) == 0 || lists(options_.unknown_codes, code)) return;
+    if (std::erase_if(active_, same) == 0 || !knows(code)) return;
     update_register();
     announce(emcy_code::reset, {});
     node_.report("emergency_cleared", fmt::format("error {:04X} is over", code));
@@ -85,7 +87,7 @@ void Emcy::update_register() {
     std::uint8_t bits = 0;
     std::uint64_t status = 0;
     for (const Error& error : active_) {
-        if (lists(options_.unknown_codes, error.code)) continue;
+        if (!knows(error.code)) continue;
         bits |= generic_bit;
         bits |= register_bit(error.code);
         bits |= error.register_bits;

@@ -53,6 +53,8 @@ public:
     /// Does nothing if the error is already there.
     void raise(const Error& error);
     void clear(std::uint16_t code, std::uint8_t source = 0);
+    /// False for the device's unknown codes
+    bool knows(std::uint16_t code) const;
     /// Drops all errors without a word, as a restart does.
     void forget_all() { active_.clear(); }
     const std::vector<Error>& active() const { return active_; }

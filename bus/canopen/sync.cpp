@@ -51,7 +51,7 @@ bool Sync::receive(const can::Frame& frame) {
         emcy_.raise({emcy_code::sync_length,
                      fmt::format("a SYNC of {} bytes is ignored: 1019 calls for {}", frame.dlc, length)});
         return true;
-    } else {
+    } else if (emcy_.knows(emcy_code::sync_length)) {
         emcy_.raise({emcy_code::sync_length, "a SYNC has data, and there is no 1019 for a counter. It still counts"});
     }
     on_sync_(length == 0 ? 0 : frame.data[0]);

@@ -103,6 +103,12 @@ void ProfileObjects::convert(const Units& units) {
     for (Setting& setting : all_) setting.entry.get() == setting.shown ? show(setting) : take(setting);
 }
 
+void ProfileObjects::catch_up() {
+    for (Setting& setting : all_) {
+        if (setting.entry.get() != setting.shown) take(setting);
+    }
+}
+
 void ProfileObjects::take(Setting& setting) const {
     setting.shown = setting.entry.get();
     const auto number = static_cast<double>(setting.shown);

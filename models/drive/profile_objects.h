@@ -99,6 +99,8 @@ public:
     /// Changes the units. Each setting keeps its meaning, unrounded, and its object shows it anew. An object that has
     /// been changed without a write counts as given in the new units.
     void convert(const Units& units);
+    /// Takes the objects that a PDO has written, ahead of their listeners.
+    void catch_up();
     /// What a setting's object would hold in other units
     static std::int64_t number_of(const Setting& setting, const Units& units);
 

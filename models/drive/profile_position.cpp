@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace canrig::models::drive {
@@ -21,7 +22,7 @@ void Positioner::step(Axis& axis) {
         target_ = axis.demand.position;
     }
     if (under_way_ || axis.demand.position != *target_ || axis.demand.velocity != 0) {
-        Limits limits = profile_.value_or(settings.profile);
+        Limits limits = profile(axis);
         limits.velocity = axis.allowed(limits.velocity);
         const bool moved = axis.demand.velocity != 0;
         axis.phase = approach(axis.demand, *target_, limits, axis.options.cycle_s);
@@ -44,9 +45,10 @@ void ProfilePosition::enter() {
 ProfilePosition::SetPoint ProfilePosition::read_set_point() const {
     const ProfileObjects& objects = axis().objects;
     const std::int64_t value = objects.target_position.get();
-    const double wanted = (axis().controlword & relative_bit) != 0
-                              ? positioner_.target(axis()) + static_cast<double>(value) * objects.units().position
-                              : objects.place_in_lap(value, axis().demand.position);
+    const double wanted =
+        (axis().controlword & relative_bit) != 0
+            ? way_point_.value_or(positioner_.target(axis())) + static_cast<double>(value) * objects.units().position
+            : objects.place_in_lap(value, axis().demand.position);
     const double target = objects.within_limits(wanted);
     if (target != wanted) {
         const auto shown = [&](double place) { return (place + objects.offset()) / objects.units().position; };
@@ -70,21 +72,23 @@ void ProfilePosition::start(SetPoint set_point) {
 void ProfilePosition::on_controlword(std::uint16_t rising) {
     if ((axis().controlword & start_bit) == 0) acknowledged_ = false;
     if ((rising & start_bit) == 0) return;
+    if (axis().options.set_points_have_profiles) axis().objects.catch_up();
     if (!busy_ || (axis().controlword & immediately_bit) != 0) return start(read_set_point());
     if (waiting_) return axis().report("ignored", "the new set-point is ignored: another already waits for its turn");
     waiting_ = read_set_point();
     axis().report("set_point", "the new set-point waits until the present target is reached, as bit 5 is clear");
-    if (axis().options.set_points_have_profiles && (axis().controlword & pass_through_bit) != 0) {
-        pass_through_to(waiting_->target);
+    if (waiting_->profile && (axis().controlword & pass_through_bit) != 0) {
+        pass_through_to(waiting_->target, waiting_->profile->deceleration);
     }
 }
 
-// Where the way turns round, the axis has to stop anyway.
-void ProfilePosition::pass_through_to(double next) {
+// Where the way turns round, the axis has to stop anyway. It passes no faster than the next ramp can brake from.
+void ProfilePosition::pass_through_to(double next, double deceleration) {
     const double present = positioner_.target(axis());
     if ((present - axis().demand.position) * (next - present) <= 0) return;
     way_point_ = present;
-    positioner_.extend(next);
+    positioner_.extend(present +
+                       (next - present) * std::min(1.0, deceleration / positioner_.profile(axis()).deceleration));
 }
 
 void ProfilePosition::step() {

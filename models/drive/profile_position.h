@@ -21,6 +21,7 @@ public:
 
     /// The last one, or else where the demand is
     double target(const Axis& axis) const { return target_.value_or(axis.demand.position); }
+    Limits profile(const Axis& axis) const { return profile_.value_or(axis.settings().profile); }
     bool under_way() const { return under_way_; }
     bool reached() const { return !under_way_ && settled_.met(); }
 
@@ -52,7 +53,7 @@ private:
 
     SetPoint read_set_point() const;
     void start(SetPoint set_point);
-    void pass_through_to(double next);
+    void pass_through_to(double next, double deceleration);
 
     Positioner positioner_;
     std::optional<SetPoint> waiting_;

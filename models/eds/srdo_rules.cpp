@@ -9,10 +9,12 @@ namespace {
 
 using namespace canopen;
 
-/// As a guard, so that what the file itself gives is never in question
+/// The value that is there passes, so that a file can be downloaded to its own node.
 void guard_range(Dictionary& od, Address address, std::uint32_t low, std::uint32_t high, std::string_view rule) {
-    Entry<std::uint32_t>{od.find(address)}.guard([low, high, rule](std::uint32_t value) {
-        return value >= low && value <= high ? accept() : refuse(Abort::value, std::string{rule});
+    const Entry<std::uint32_t> entry{od.find(address)};
+    entry.guard([entry, low, high, rule](std::uint32_t value) {
+        const bool allowed = (value >= low && value <= high) || value == entry.get();
+        return allowed ? accept() : refuse(Abort::value, std::string{rule});
     });
 }
 

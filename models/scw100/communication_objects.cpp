@@ -74,7 +74,6 @@ void add_communication_objects(Dictionary& od, uint16_t firmware_version, uint32
 
 NodeOptions stack_options() {
     NodeOptions options;
-    options.acceptance_filter = true;
     options.lss.reset();
     options.bus_off_changes_state = false;
     options.sdo.block_transfer = false;

@@ -46,6 +46,28 @@ def test_a_set_point_keeps_its_speed_and_bit_9_passes_to_the_next_without_a_stop
     assert max(run.signals["io.angle"]) == pytest.approx(max(second / 1000, 4), abs=0.01)
 
 
+TWO_SET_POINTS = [write("6081", 5000), write("6083", 25000), write("6084", 25000), write("607A", 4000), ENABLE,
+                  "at: 1s", write("6040", 0x1F), write("6040", 0x0F), write("607A", 8000)]
+
+
+def test_it_passes_a_target_no_faster_than_the_next_ramp_can_brake_from(canrig):
+    run = drive(canrig, 1, *TWO_SET_POINTS, write("6084", 1000), write("6040", 0x21F), "at: 6s")
+    assert max(run.signals["io.angle"]) == pytest.approx(8, abs=0.01)
+
+
+def test_a_relative_set_point_counts_from_the_target_that_is_to_be_passed(canrig):
+    run = drive(canrig, 1, *TWO_SET_POINTS, write("6040", 0x21F), write("6040", 0x0F), write("607A", 500),
+                write("6040", 0x7F), "at: 3s")
+    assert at(run, "angle", 3) == pytest.approx(4.5, abs=0.01)
+
+
+def test_a_set_point_has_the_speed_that_follows_the_controlword_in_its_pdo(canrig):
+    run = drive(canrig, 1, write("6081", 5000), write("607A", 4000), "nmt: {node: io, command: start}", ENABLE,
+                "at: 1s", "send: 209#1F00E8030000", "at: 2s",
+                sheet=SHEET + pdo(0x1400, 0x209, 255, [0x60400010, 0x60810020]))
+    assert at(run, "speed", 2) == pytest.approx(60, abs=1)
+
+
 @pytest.mark.parametrize("node, more, rpm", [
     ("", "", 60), ("velocity_unit: rpm", "", 1000), ("increments: 100", "", 600),
     ("", variable("60A9", U32, "0x00B44700"), 1000)])

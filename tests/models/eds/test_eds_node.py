@@ -54,6 +54,12 @@ def test_only_an_srdo_that_is_on_needs_its_signature(canrig):
     assert run.said("the signature of SRDO 1")
 
 
+def test_an_srdo_takes_the_value_that_its_file_gives(canrig):
+    unused = record("1302", {1: (U8, 0), 5: (U32, 0)})
+    play(canrig, SHEET + SRDO + unused, "write: {node: io, object: '1302:05', value: 0}",
+         "write: {node: io, object: '1302:05', value: 1, abort: 0x06090030}")
+
+
 def test_an_srdo_takes_only_sound_values_and_is_remapped_in_order(canrig):
     writes = [("1301:01", 3, 0x06090030), ("1301:02", 0, 0x06090030), ("1301:03", 0, 0x06090030),
               ("1301:05", 0x100, 0x06090030), ("1301:06", 0x181, 0x06090030), ("1301:06", 0x180, 0),

@@ -228,6 +228,15 @@ def test_type_254_follows_its_timer_and_255_each_change(canrig, kind, timer, fra
     assert result.frames("4AE") == [f"4AE#{data}" for data in frames]
 
 
+def test_p0034_counts_frames_for_other_nodes_too(canrig):
+    run(canrig, """
+        - send: 333#00
+        - send: 334#00
+        - wait: 5ms
+        - expect: panel.od(0x2022) == 2
+    """)
+
+
 def test_synchronous_pdos_and_remote_requests(canrig):
     run(canrig, """
         - write: {node: panel, object: "1400:02", value: 1}

@@ -323,6 +323,11 @@ def test_the_leds_blink_as_table_31_says(canrig, steps, colour, lit):
     assert during(run, "status_led", 1, 4.9995).count(colour) == 4 * lit
 
 
+def test_a_sync_with_a_counter_is_no_error(canrig):
+    run = play(canrig, "send: 080#01", "wait: 5ms", expect("axis.status_led_pattern == 'idle'"), read("1001", 0))
+    assert not run.frames("081")
+
+
 def test_disabled_and_at_rest_it_sleeps(canrig):
     run = play(canrig, *spin(300), control(7), "at: 3s", write("60FF", RPM), "at: 10s", record="cycles")
     assert at(run, "cycles", 0.5) < 5 and at(run, "cycles", 10) == at(run, "cycles", 3.1) > 2000
