@@ -22,7 +22,7 @@ void run_to_end(Runner& runner, LiveRun* live, const RunListener& listener) {
         return live->run(runner, go_on,
                          [](std::string_view text) { complain(fmt::format("canrig: warning: {}", text)); });
     }
-    for (runner.start(); !runner.over(); runner.advance()) {
+    for (runner.start(); !runner.over(); runner.leap()) {
         if (!go_on()) return runner.stop(runner.open_ended());
     }
 }

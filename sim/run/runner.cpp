@@ -41,15 +41,24 @@ void Runner::start() {
     act();
 }
 
-void Runner::advance(Time limit) {
+void Runner::advance(Time limit) { run_to(std::min(limit, next_instant())); }
+
+void Runner::leap() {
+    const Time quiet_until = open_ended() ? Time{} : kernel_.next_activity();
+    run_to(std::min(next_duty(), std::max(quiet_until, kernel_.now() + longest_stretch)));
+}
+
+void Runner::run_to(Time time) {
     if (kernel_.now() >= longest_run)
         throw models::InputError{models::place_named(scenario_.path), "time limit: a run simulates at most 50 days"};
-    kernel_.run_until(std::min(limit, next_instant()));
+    kernel_.run_until(time);
     act();
 }
 
-Time Runner::next_instant() const {
-    Time next = std::min({next_tick_, stage_.faults.next_end(), longest_run, kernel_.now() + longest_stretch});
+Time Runner::next_instant() const { return std::min(next_duty(), kernel_.now() + longest_stretch); }
+
+Time Runner::next_duty() const {
+    Time next = std::min({next_tick_, stage_.faults.next_end(), longest_run});
     if (!judged_) next = std::min({next, task_ ? task_->deadline() : never, scenario_.duration.value_or(never)});
     for (const Side& side : sides_) next = std::min(next, side.task ? side.task->deadline() : never);
     if (next_replayed_ < scenario_.replay.entries.size())

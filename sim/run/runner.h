@@ -47,6 +47,8 @@ public:
     void start();
     /// Runs up to the next instant of interest, or to `limit` if that comes first.
     void advance(Time limit = never);
+    /// As advance(), but it takes a silence of any length in one step. Only for a run with no input from outside.
+    void leap();
     Time next_instant() const;
 
     /// Takes note of a frame that a node has been given from outside.
@@ -73,6 +75,8 @@ private:
         std::optional<models::Task> task;
     };
 
+    Time next_duty() const;
+    void run_to(Time time);
     void act();
     void settle();
     void advance_steps();
