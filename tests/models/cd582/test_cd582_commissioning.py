@@ -225,6 +225,12 @@ def test_it_serves_its_own_eds(canrig):
     assert int(sheet["24FFsub1"]["DefaultValue"], 0) == 0x744C
 
 
+def test_a_remote_request_gets_a_synchronous_tpdo(canrig):
+    run = canrig.run(encoder(VALID + ", 1801:01: 0x281"), steps(*START, "send: 281#R", "wait: 2ms"))
+    request, _answer = run.frames("281")
+    assert request == "281#R"
+
+
 def test_the_sync_counter_starts_a_tpdo_and_a_sync_without_it_is_an_error(canrig):
     run = canrig.run(encoder(VALID + ", 1019: 4, 1801:06: 3, 1801:01: 0x281"), steps(
         *START, "send: 080#02", "expect: {no_frame: '281', for: 2ms}", "send: 080#03",

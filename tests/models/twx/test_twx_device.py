@@ -323,6 +323,11 @@ def test_the_leds_blink_as_table_31_says(canrig, steps, colour, lit):
     assert during(run, "status_led", 1, 4.9995).count(colour) == 4 * lit
 
 
+def test_a_remote_request_forces_a_tpdo_of_any_type(canrig):
+    play(canrig, START, "wait: 5ms", "expect: {no_frame: '181', for: 5ms}", "send: 181#R",
+         "expect: {frame: 181#4002, within: 2ms}", node="config: {1800:01: 0x181}")
+
+
 def test_a_sync_with_a_counter_is_no_error(canrig):
     run = play(canrig, "send: 080#01", "wait: 5ms", expect("axis.status_led_pattern == 'idle'"), read("1001", 0))
     assert not run.frames("081")
