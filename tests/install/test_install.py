@@ -7,8 +7,6 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parents[2]
-
 
 def output(*command, **options):
     result = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
@@ -56,10 +54,11 @@ def test_a_device_of_ones_own_is_built_outside_the_tree(prefix, tmp_path):
     assert "At the probe" in output(tmp_path / "build/my-rig", "describe", "thermometer")
 
 
-@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is no git checkout")
-def test_a_device_of_ones_own_compiles_against_a_fetched_canrig(build, tmp_path):
+def test_a_device_of_ones_own_compiles_against_a_fetched_canrig(build, root, tmp_path):
+    if not (root / ".git").exists():
+        pytest.skip("this is no git checkout")
     # To link it would take a second build of all of canrig.
-    output("cmake", "-G", "Ninja", "-S", ROOT / "docs/own-device", "-B", tmp_path, f"-DCANRIG_URL=file://{ROOT}")
+    output("cmake", "-G", "Ninja", "-S", root / "docs/own-device", "-B", tmp_path, f"-DCANRIG_URL=file://{root}")
     output("ninja", "-C", tmp_path, "CMakeFiles/my-rig.dir/thermometer.cpp.o")
     assert "libcanrig_sim.a" in output("ninja", "-C", tmp_path, "-t", "query", "my-rig")
 
