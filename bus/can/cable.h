@@ -37,11 +37,16 @@ public:
     void set_cut(double position, bool cut);
     void set_terminator_lost(CableEnd end, bool lost);
 
+    std::size_t taps() const { return taps_.size(); }
     double position(std::size_t tap) const { return taps_[tap].position; }
     bool connected(std::size_t tap) const { return taps_[tap].connected; }
     /// Taps with the same number hear each other. One that is unplugged has a number of its own.
     std::size_t segment_of(std::size_t tap) const { return taps_[tap].segment; }
     std::size_t segments() const { return segments_.size(); }
+    /// Whether they are plugged in or not
+    bool cut_between(std::size_t one, std::size_t other) const {
+        return segment_at(position(one)) != segment_at(position(other));
+    }
     /// False if the terminators load the segment so much that no dominant level is reached
     bool carries_dominant(std::size_t segment) const { return segments_[segment].carries_dominant; }
     /// Until an edge to `level` that one tap's controller drives is seen by the other's

@@ -30,11 +30,15 @@ public:
     // For the wire
     /// The earliest instant at which this controller may change its output or call its software.
     Time deadline() const { return std::min(acts_at_, bit_ends_at_); }
-    /// Works off the sample point if it has come by `time`. The level has not changed since before it.
-    void sample_until(Time time, Level level) {
-        if (samples_at_ <= time) sample(level);
+    /// Works off the sample point if it has come by `time`, and then returns true. The level has not changed since
+    /// before it.
+    bool sample_until(Time time, Level level) {
+        const bool due = samples_at_ <= time;
+        if (due) sample(level);
+        return due;
     }
-    bool acts_at(Time time) const { return acts_at_ == time; }
+    Time bit_end() const { return bit_ends_at_; }
+    Time next_act() const { return acts_at_; }
     /// Otherwise it acts only when its output changes or its software is to be called.
     void act_at_every_bit(bool every) { acts_at_every_bit_ = every; }
     /// Begins a bit. True if the software is to be called.

@@ -1,6 +1,7 @@
 #include "bus/can/fast_path.h"
 
 #include <algorithm>
+#include <functional>
 #include <utility>
 
 namespace canrig::can {
@@ -100,10 +101,10 @@ void FastPath::begin(Stage stage, Time now) {
     stage_ = stage;
     carried_ = 0;
     contenders_.clear();
-    for (Member& member : members_) {
-        member.counted = 0;
-        member.waiting = false;
-        if (member.controller->engine().transmit_queue().has_waiting()) on_queued(member.tap, now);
+    for (std::size_t i = 0; i < members_.size(); ++i) {
+        members_[i].counted = 0;
+        members_[i].waiting = false;
+        contend(i, now);
     }
 }
 
@@ -139,12 +140,12 @@ bool FastPath::plan_frame() {
     };
     const auto is_excepted = [&](const Phases::Contender& contender) { return excepted_(first_frame(contender)); };
     if (excepted_ && std::ranges::any_of(contenders_, is_excepted)) return false;
-    const Phases::Contender& winner = *std::ranges::min_element(contenders_, {}, &Phases::Contender::priority);
-    if (std::ranges::count(contenders_, winner.priority, &Phases::Contender::priority) > 1) return false;
+    const Phases::Contender& winner = contenders_.back();
+    if (contenders_.size() > 1 && contenders_[contenders_.size() - 2].priority == winner.priority) return false;
     if (!can_carry(winner.node, first_frame(winner))) return false;
 
     bits_ = EncodedFrame{first_frame(winner)};
-    const std::optional<Phases::Course> course = phases_.follow(contenders_, winner, bits_);
+    const std::optional<Phases::Course> course = phases_.follow(contenders_, contended_since_, bits_);
     if (!course) return false;
     transmitter_ = winner.node;
     course_ = *course;
@@ -152,8 +153,29 @@ bool FastPath::plan_frame() {
     return true;
 }
 
-std::uint32_t FastPath::first_priority(const Member& member) {
-    return member.controller->engine().transmit_queue().first().priority();
+std::vector<Phases::Contender>::iterator FastPath::place_of(std::size_t i) {
+    const auto equals =
+        std::ranges::equal_range(contenders_, members_[i].priority, std::greater{}, &Phases::Contender::priority);
+    return std::ranges::find(equals, i, &Phases::Contender::node);
+}
+
+void FastPath::contend(std::size_t i, Time now) {
+    Member& member = members_[i];
+    const TransmitQueue& frames = member.controller->engine().transmit_queue();
+    Time ready = now;
+    if (contenders_.empty()) contended_since_ = now;
+    if (std::exchange(member.waiting, frames.has_waiting())) {
+        const auto place = place_of(i);
+        ready = place->ready;
+        contenders_.erase(place);
+    } else {
+        member.contested = arbitrations_;
+    }
+    if (!member.waiting) return;
+    member.priority = frames.first().priority();
+    const auto place =
+        std::ranges::upper_bound(contenders_, member.priority, std::greater{}, &Phases::Contender::priority);
+    contenders_.insert(place, {i, ready, member.priority});
 }
 
 void FastPath::pass(Time now) {
@@ -162,18 +184,15 @@ void FastPath::pass(Time now) {
 
 void FastPath::settle_arbitration() {
     stage_ = Stage::settled;
-    for (const Phases::Contender& contender : contenders_) {
-        if (contender.node != transmitter_) members_[contender.node].controller->engine().count_lost_arbitration();
-    }
     Member& winner = members_[transmitter_];
+    count_frames(winner);
+    winner.contested = ++arbitrations_;
     winner.controller->engine().win_arbitration(bits_);
-    winner.waiting = winner.controller->engine().transmit_queue().has_waiting();
-    const auto contender = std::ranges::find(contenders_, transmitter_, &Phases::Contender::node);
-    if (winner.waiting) {
-        contender->priority = first_priority(winner);
-    } else {
-        contenders_.erase(contender);
+    contend(transmitter_, course_.settled);
+    for (const auto& [tap, outgoing] : late_) {
+        if (const std::optional<std::size_t> i = member_at_[tap]) contend(*i, outgoing.queued_at);
     }
+    late_.clear();
 }
 
 void FastPath::complete(std::vector<std::size_t>& news) {
@@ -197,22 +216,29 @@ void FastPath::complete(std::vector<std::size_t>& news) {
 }
 
 void FastPath::count_frames(Member& member) const {
-    member.controller->engine().count_received(carried_ - std::exchange(member.counted, carried_));
+    ProtocolEngine& engine = member.controller->engine();
+    engine.count_received(carried_ - std::exchange(member.counted, carried_));
+    if (member.waiting) engine.count_lost_arbitrations(arbitrations_ - std::exchange(member.contested, arbitrations_));
 }
 
 // The software's part
 
 bool FastPath::can_queue(std::size_t tap, Time now) const {
-    return member_at_[tap] && (stage_ != Stage::planned || now <= course_.start);
+    const std::optional<std::size_t> i = member_at_[tap];
+    return i && (stage_ != Stage::planned || now <= course_.start || (now > course_.begun && !members_[*i].waiting));
 }
 
-void FastPath::on_queued(std::size_t tap, Time now) {
-    if (stage_ == Stage::planned) stage_ = Stage::unplanned;
+bool FastPath::queue(std::size_t tap, Outgoing outgoing, Time now) {
     const std::optional<std::size_t> i = member_at_[tap];
-    if (!i) return;
-    const std::uint32_t priority = first_priority(members_[*i]);
-    if (!std::exchange(members_[*i].waiting, true)) return contenders_.push_back({*i, now, priority});
-    std::ranges::find(contenders_, *i, &Phases::Contender::node)->priority = priority;
+    if (!i || !members_[*i].controller->enqueue(outgoing, now)) return false;
+    if (stage_ == Stage::planned && now > course_.start) {
+        outgoing.queued_at = now;
+        late_.push_back({tap, outgoing});
+        return true;
+    }
+    if (stage_ == Stage::planned) stage_ = Stage::unplanned;
+    contend(*i, now);
+    return true;
 }
 
 bool FastPath::show(std::size_t tap, Time now) {
@@ -231,11 +257,14 @@ FastPath::Handover FastPath::hand_back(Time now) {
     if (stage == Stage::settled) {
         resume_in_frame();
         const Member& own = members_[transmitter_];
-        return {std::min(own.controller->clock().bit_start(), now), own.tap};
+        return {std::min(own.controller->clock().bit_start(), now), own.tap, {}};
     }
     const Time time = stage == Stage::planned ? std::min(now, course_.start) : now;
+    for (const Latecomer& late : late_) {
+        if (const auto i = member_at_[late.tap]) members_[*i].controller->engine().forget_waiting_frames();
+    }
     resume_between_frames(time);
-    return {time, std::nullopt};
+    return {time, std::nullopt, std::exchange(late_, {})};
 }
 
 void FastPath::resume_in_frame() {
@@ -261,9 +290,7 @@ void FastPath::resume_between_frames(Time now) {
         int bits = 0;
         for (clock.skip_bits(-1); bits < most_bits && clock.sample_point() > now; clock.skip_bits(-1)) ++bits;
         clock.next_bit();
-        if (bits == 0 && members_[i].waiting) {
-            clock.catch_up(std::ranges::find(contenders_, i, &Phases::Contender::node)->ready);
-        }
+        if (bits == 0 && members_[i].waiting) clock.catch_up(place_of(i)->ready);
         controller.engine().resume_before_idle(bits);
         controller.resume(clock.phase(), Level::recessive, Level::recessive);
     }

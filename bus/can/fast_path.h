@@ -23,10 +23,17 @@ class FastPath {
 public:
     using Controllers = std::span<Controller* const>;
 
+    /// A frame that was queued during an arbitration, too late to take part
+    struct Latecomer {
+        std::size_t tap;
+        Outgoing outgoing;
+    };
+
     /// Where the wire goes on after hand_back()
     struct Handover {
         Time time;
         std::optional<std::size_t> dominant;  ///< The tap that drives the bus, whose edge has reached all
+        std::vector<Latecomer> late;          ///< They were queued after `time`, and have been taken out again.
     };
 
     /// The cable, or a controller's clock, power or filter, may have changed.
@@ -50,7 +57,8 @@ public:
 
     /// Whether a frame that the tap queues now can be taken in without handing back
     bool can_queue(std::size_t tap, Time now) const;
-    void on_queued(std::size_t tap, Time now);
+    /// False if the controller does not take it
+    bool queue(std::size_t tap, Outgoing outgoing, Time now);
     /// Brings the tap's counters and receive queue up to date. False if that takes handing back.
     bool show(std::size_t tap, Time now);
 
@@ -61,9 +69,11 @@ private:
     struct Member {
         Controller* controller;
         std::size_t tap;
-        int bits_to_idle = 0;       ///< When it was engaged
-        std::uint64_t counted = 0;  ///< Frames since then that its counters know of
-        bool waiting = false;       ///< It is among the contenders.
+        int bits_to_idle = 0;         ///< When it was engaged
+        std::uint64_t counted = 0;    ///< Frames since then that its counters know of
+        bool waiting = false;         ///< It is among the contenders.
+        std::uint32_t priority = 0;   ///< There
+        std::uint64_t contested = 0;  ///< Arbitrations that its counters know of
     };
 
     /// The members whose filters pass one class of frames, in the order of their taps
@@ -79,7 +89,9 @@ private:
     void begin(Stage stage, Time now);
     bool can_carry(std::size_t transmitter, const Frame& frame);
     bool plan_frame();
-    static std::uint32_t first_priority(const Member& member);
+    /// Gives it the place among the contenders that its first frame has, or none.
+    void contend(std::size_t i, Time now);
+    std::vector<Phases::Contender>::iterator place_of(std::size_t i);
     void settle_arbitration();
     void count_frames(Member& member) const;
     void resume_in_frame();
@@ -98,7 +110,10 @@ private:
     Phases phases_;
 
     Stage stage_ = Stage::off;
-    std::vector<Phases::Contender> contenders_;
+    std::vector<Phases::Contender> contenders_;  ///< The next winner is last.
+    Time contended_since_{};
+    std::vector<Latecomer> late_;
+    std::uint64_t arbitrations_ = 0;
     std::uint64_t carried_ = 0;
     std::size_t last_transmitter_ = 0;
     Frame last_frame_;

@@ -86,15 +86,15 @@ void Phases::complete() {
     in_step_ = in_step_ || (one_grid_ && std::ranges::all_of(nodes_, with_first));
 }
 
-std::optional<Phases::Course> Phases::follow(std::span<const Contender> contenders, const Contender& winner,
+std::optional<Phases::Course> Phases::follow(std::span<const Contender> contenders, Time ready,
                                              const EncodedFrame& bits) {
-    if (in_step_) return follow_in_step(contenders, arbitrate(contenders, winner, bits), bits.size());
+    if (in_step_) return follow_in_step(ready, arbitrate(contenders, bits), bits.size());
 
     for (Node& node : nodes_) {
         node.clock.set_phase(node.idle);
         node.drives_until = 0;
     }
-    const int settled_bit = arbitrate(contenders, winner, bits);
+    const int settled_bit = arbitrate(contenders, bits);
     Time start = never;
     for (const Contender& contender : contenders) {
         Node& node = nodes_[contender.node];
@@ -103,35 +103,38 @@ std::optional<Phases::Course> Phases::follow(std::span<const Contender> contende
         start = std::min(start, node.start);
     }
     if (!start_frame()) return std::nullopt;
+    Time begun{};
+    for (const Node& node : nodes_) begun = std::max(begun, node.start + node.to_sample + rounding);
     for (int bit = 1; bit <= settled_bit; ++bit) {
         if (falls_at(bits, bit) && !take_edge(bit)) return std::nullopt;
     }
-    return finish(start, winner.node, bits);
+    return finish(start, begun, contenders.back().node, bits);
 }
 
-Phases::Course Phases::follow_in_step(std::span<const Contender> contenders, int settled_bit, int size) {
+Phases::Course Phases::follow_in_step(Time ready, int settled_bit, int size) {
     Node& node = nodes_.front();
     BitClock& clock = node.clock;
     clock.set_phase(node.idle);
-    const Time ready = std::ranges::min(contenders, {}, &Contender::ready).ready;
     if (ready > clock.bit_start()) clock.catch_up(ready);
     const Time start = clock.bit_start();
     const Time bit_time = clock.timing().bit_time();
     node.settled = clock.phase() + std::int64_t{settled_bit} * clock.timing().quanta;
     clock.skip_bits(size + 1);
-    return {start, settled_bit, start + (settled_bit + 1) * bit_time, start + (size + 1) * bit_time,
+    return {start,
+            start + bit_time,
+            settled_bit,
+            start + (settled_bit + 1) * bit_time,
+            start + (size + 1) * bit_time,
             start + (size + trailer_bits) * bit_time};
 }
 
-int Phases::arbitrate(std::span<const Contender> contenders, const Contender& winner, const EncodedFrame& bits) {
-    std::uint32_t runner_up = std::numeric_limits<std::uint32_t>::max();  // It stays longest.
-    for (const Contender& contender : contenders) {
-        if (&contender == &winner) continue;
-        if (!in_step_)
-            nodes_[contender.node].drives_until = first_difference(bits, winner.priority, contender.priority);
-        runner_up = std::min(runner_up, contender.priority);
+int Phases::arbitrate(std::span<const Contender> contenders, const EncodedFrame& bits) {
+    const Contender& winner = contenders.back();
+    const std::span<const Contender> losers = contenders.first(contenders.size() - 1);
+    int last_loss = 0;
+    for (const Contender& loser : in_step_ && !losers.empty() ? losers.last(1) : losers) {
+        last_loss = nodes_[loser.node].drives_until = first_difference(bits, winner.priority, loser.priority);
     }
-    int last_loss = contenders.size() > 1 ? first_difference(bits, winner.priority, runner_up) : 0;
     nodes_[winner.node].drives_until = whole_frame;
     while (last_loss > 0 && !falls_at(bits, last_loss)) ++last_loss;
     return last_loss;
@@ -148,11 +151,12 @@ std::optional<Phases::Course> Phases::follow_rest(std::size_t transmitter, const
     locked_ = false;
     find_arrivals();
     if (!samples_are_safe()) return std::nullopt;
-    return finish(nodes_[transmitter].start, transmitter, bits);
+    return finish(nodes_[transmitter].start, nodes_[transmitter].start, transmitter, bits);
 }
 
-std::optional<Phases::Course> Phases::finish(Time start, std::size_t transmitter, const EncodedFrame& bits) {
-    Course course{start, bit_, Time{}, never, never};
+std::optional<Phases::Course> Phases::finish(Time start, Time begun, std::size_t transmitter,
+                                             const EncodedFrame& bits) {
+    Course course{start, begun, bit_, Time{}, never, never};
     for (Node& node : nodes_) {
         node.settled = node.clock.phase();
         course.settled = std::max(course.settled, node.start + node.to_sample + rounding);

@@ -26,6 +26,7 @@ public:
     /// The way of one frame through time
     struct Course {
         Time start;
+        Time begun;         ///< All have sampled the start of frame, so no other can join in.
         int settled_bit;    ///< A dominant bit by which the winner is alone
         Time settled;       ///< All have sampled that bit.
         Time acknowledged;  ///< Nobody samples the ACK slot before.
@@ -45,9 +46,9 @@ public:
     /// Its bit `settled_bit` of the frame that was followed last
     std::int64_t settled(std::size_t node) const { return nodes_[in_step_ ? 0 : node].settled; }
 
-    /// A whole frame, from the idle bus. The winner is one of the contenders.
-    std::optional<Course> follow(std::span<const Contender> contenders, const Contender& winner,
-                                 const EncodedFrame& bits);
+    /// A whole frame, from the idle bus. The contenders stand in the order in which they give way, the winner last.
+    /// Some frame has waited without a break since `ready`.
+    std::optional<Course> follow(std::span<const Contender> contenders, Time ready, const EncodedFrame& bits);
     /// The rest of a frame, from a dominant bit that all have sampled
     std::optional<Course> follow_rest(std::size_t transmitter, const EncodedFrame& bits, int bit);
     /// The frame that was followed last has ended.
@@ -67,10 +68,10 @@ private:
         int drives_until = 0;  ///< It drives the dominant ones among the bits before this.
     };
 
-    Course follow_in_step(std::span<const Contender> contenders, int settled_bit, int size);
+    Course follow_in_step(Time ready, int settled_bit, int size);
     /// Works out who drops out when, and returns the first falling edge by which all but the winner have.
-    int arbitrate(std::span<const Contender> contenders, const Contender& winner, const EncodedFrame& bits);
-    std::optional<Course> finish(Time start, std::size_t transmitter, const EncodedFrame& bits);
+    int arbitrate(std::span<const Contender> contenders, const EncodedFrame& bits);
+    std::optional<Course> finish(Time start, Time begun, std::size_t transmitter, const EncodedFrame& bits);
     void move_to(int bit);
     void find_arrivals();
     bool start_frame();

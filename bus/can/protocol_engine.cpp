@@ -159,7 +159,7 @@ bool ProtocolEngine::monitor_own_bit(Level level) {
         signal_error(ErrorKind::stuff, decoder_.field(), 0);
         return false;
     }
-    count_lost_arbitration();
+    count_lost_arbitrations(1);
     transmit_queue_.retry();
     transmitter_ = false;
     output_ = Level::recessive;

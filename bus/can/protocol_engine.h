@@ -76,7 +76,7 @@ public:
 
     // The outcomes of frames, which the fast path brings about without their bits
     void win_arbitration(const EncodedFrame& bits);
-    void count_lost_arbitration() { ++statistics_.lost_arbitrations; }
+    void count_lost_arbitrations(std::uint64_t count) { statistics_.lost_arbitrations += count; }
     void complete_own_frame();
     void keep_frame(const Frame& frame);
     void count_received(std::uint64_t frames);
@@ -84,6 +84,8 @@ public:
     // Where the bits go on after it
     /// What it has read of the present or the last frame, and whether that was its own
     void recall_frame(const FrameDecoder& decoder, bool own);
+    /// Its frames are to be queued again, at their times.
+    void forget_waiting_frames() { transmit_queue_.clear(); }
     void resume_in_frame(int bits_sampled);
     /// One more bit than the intermission has is the last of the end of frame.
     void resume_before_idle(int bits);

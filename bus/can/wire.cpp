@@ -15,17 +15,8 @@ std::size_t Wire::attach(Controller& controller) {
     taps_.emplace_back();
     controllers_.push_back(&controller);
     cable_.add_tap();
-    if (!cable_.ideal()) {
-        heard_.emplace_back();
-        for (std::vector<Heard>& row : heard_) row.resize(taps_.size());
-    }
+    waves_.follow_cable(now_);
     return taps_.size() - 1;
-}
-
-Time Wire::controller_deadline() const {
-    Time earliest = never;
-    for (const Controller* controller : controllers_) earliest = std::min(earliest, controller->deadline());
-    return earliest;
 }
 
 Time Wire::deadline() {
@@ -33,7 +24,9 @@ Time Wire::deadline() {
         if (fast_path_->plan(now_)) return fast_path_->end();
         retrace();
     }
-    return std::min(controller_deadline(), arrivals_.empty() ? never : arrivals_.top().time);
+    Time earliest = waves_.next();
+    for (const Controller* controller : controllers_) earliest = std::min(earliest, controller->deadline());
+    return earliest;
 }
 
 bool Wire::quiet() const {
@@ -78,38 +71,46 @@ bool Wire::undisturbed() const {
 }
 
 bool Wire::engage() {
-    if (!arrivals_.empty() || !fast_path_->engage(controllers_, cable_, now_)) return false;
-    const auto driver = std::ranges::find(taps_, Level::dominant, &Tap::driven);
-    if (driver != taps_.end()) hold(static_cast<std::size_t>(driver - taps_.begin()), Level::recessive);
+    if (waves_.next() != never || !fast_path_->engage(controllers_, cable_, now_)) return false;
+    for (std::size_t tap = 0; tap < taps_.size(); ++tap) {
+        if (waves_.driven(tap) == Level::dominant) hold(tap, Level::recessive);
+    }
     return true;
 }
 
 void Wire::retrace() {
     const FastPath::Handover handover = fast_path_->hand_back(now_);
     if (handover.dominant) hold(*handover.dominant, Level::dominant);
-    step(std::exchange(now_, handover.time), false);
+    const Time present = std::exchange(now_, handover.time);
+    turns_planned_ = false;
+    for (const auto& [tap, outgoing] : handover.late) {
+        step(outgoing.queued_at, false);
+        send_bit_by_bit(tap, outgoing);
+    }
+    step(present, false);
 }
 
 void Wire::hold(std::size_t tap, Level level) {
-    taps_[tap].output = taps_[tap].driven = level;
-    for (std::vector<Heard>& row : heard_) row[tap] = {++serial_, level};
-    for (std::size_t to = 0; to < taps_.size(); ++to) {
-        taps_[to].drivers_heard = level == Level::dominant && cable_.segment_of(to) == cable_.segment_of(tap) ? 1 : 0;
-        taps_[to].input = level_at(to);
-    }
+    taps_[tap].output = level;
+    waves_.hold(tap, level);
+    for (std::size_t to = 0; to < taps_.size(); ++to) taps_[to].input = level_at(to);
 }
 
 void Wire::unlock() {
     if (fast()) retrace();
     fast_path_->invalidate();
+    turns_planned_ = false;
 }
 
 bool Wire::send(std::size_t tap, const Outgoing& outgoing) {
     if (fast() && !fast_path_->can_queue(tap, now_)) retrace();
-    if (!fast()) return controllers_[tap]->send(outgoing, now_);
-    if (!controllers_[tap]->enqueue(outgoing, now_)) return false;
-    fast_path_->on_queued(tap, now_);
-    return true;
+    return fast() ? fast_path_->queue(tap, outgoing, now_) : send_bit_by_bit(tap, outgoing);
+}
+
+bool Wire::send_bit_by_bit(std::size_t tap, const Outgoing& outgoing) {
+    const bool taken = controllers_[tap]->send(outgoing, now_);
+    turns_.note(tap, *controllers_[tap]);
+    return taken;
 }
 
 bool Wire::show(std::size_t tap) {
@@ -120,116 +121,78 @@ bool Wire::show(std::size_t tap) {
 
 // Bit by bit
 
-// Within an instant, controllers sample first, then they drive, and then edges arrive.
+// Within an instant, controllers sample first, then they drive, and then edges arrive. Only at the end of a bit does
+// the wire go over all controllers. In between it attends to those that act, or that an edge reaches.
 bool Wire::step(Time limit, bool may_engage) {
+    if (!std::exchange(turns_planned_, true)) plan_turns();
     while (!may_engage || !engage()) {
-        Time next = controller_deadline();
-        while (!arrivals_.empty() && arrivals_.top().time < next && arrivals_.top().time <= limit) {
-            now_ = arrivals_.top().time;
-            take_arrivals();
-            for (const std::size_t number : touched_) {
-                Controller& controller = *controllers_[number];
-                controller.sample_until(now_, taps_[number].input);
-                update_input(number);
-                next = std::min(next, controller.deadline());
-            }
+        for (now_ = next_turn(); now_ < std::min(turns_.first_bit_end(), limit); now_ = next_turn()) {
+            if (!take_turn()) continue;
+            sample_all();
+            return true;
         }
-        now_ = std::min(next, limit);
-        const bool attention = take_turn();
-        if (attention || next > limit) return attention;
+        now_ = std::min(now_, limit);
+        plan_turns();
+        if (take_turn()) return true;
+        if (now_ == limit && next_turn() > limit) return false;
     }
     return false;
 }
 
+void Wire::sample_all() {
+    for (std::size_t number = 0; number < taps_.size(); ++number) {
+        if (controllers_[number]->sample_until(now_, taps_[number].input)) turns_.note(number, *controllers_[number]);
+    }
+}
+
+void Wire::plan_turns() {
+    turns_.clear();
+    for (std::size_t number = 0; number < taps_.size(); ++number) {
+        controllers_[number]->sample_until(now_, taps_[number].input);
+        turns_.note(number, *controllers_[number]);
+    }
+}
+
 bool Wire::take_turn() {
     bool attention = false;
-    bool changed = false;
-    for (std::size_t number = 0; number < taps_.size(); ++number) {
-        const Tap& tap = taps_[number];
-        Controller& controller = *controllers_[number];
-        controller.sample_until(now_, tap.input);
-        if (!controller.acts_at(now_)) continue;
+    while (const std::optional<std::size_t> number = turns_.take_act(now_)) {
+        Controller& controller = *controllers_[*number];
+        if (controller.next_act() != now_) continue;
         attention |= controller.act();
-        changed |= controller.output() != tap.output;
+        launch_edge(*number);
         if (!bit_hook_.on_bit) continue;
         if (const std::optional<BitPosition> position = controller.engine().own_bit()) {
-            bit_hook_.on_bit(number, controller.engine().own_frame(), *position);
+            bit_hook_.on_bit(*number, controller.engine().own_frame(), *position);
         }
     }
-    if (changed) launch_edges();
-    take_arrivals();
-    if (changed && cable_.ideal()) {
-        count_drivers();
-        for (std::size_t number = 0; number < taps_.size(); ++number) update_input(number);
+    for (const std::size_t number : waves_.take(now_)) {
+        controllers_[number]->sample_until(now_, taps_[number].input);
+        update_input(number);
+        turns_.note(number, *controllers_[number]);
     }
-    for (const std::size_t number : touched_) update_input(number);
     return attention;
 }
 
 void Wire::settle() {
-    launch_edges();
-    count_drivers();
-    take_arrivals();
+    turns_planned_ = false;
+    waves_.follow_cable(now_);
+    for (std::size_t number = 0; number < taps_.size(); ++number) launch_edge(number);
+    waves_.take(now_);
     for (std::size_t number = 0; number < taps_.size(); ++number) update_input(number);
 }
 
-void Wire::launch_edges() {
-    for (std::size_t from = 0; from < taps_.size(); ++from) {
-        Tap& tap = taps_[from];
-        const Level output = controllers_[from]->output();
-        if (std::exchange(tap.output, output) != output) {
-            for (WireProbe* probe : probes_) probe->on_output(from, output, now_);
-        }
-        const Level level = tap.driver.apply(output);
-        if (std::exchange(tap.driven, level) == level || cable_.ideal()) continue;
-        // Those beyond a cut are told too, so that they are up to date when it is mended.
-        for (std::size_t to = 0; to < taps_.size(); ++to) {
-            arrivals_.push({now_ + cable_.delay(from, to, level), ++serial_, to, from, level, 0});
-        }
+void Wire::launch_edge(std::size_t number) {
+    Tap& tap = taps_[number];
+    const Level output = controllers_[number]->output();
+    if (std::exchange(tap.output, output) != output) {
+        for (WireProbe* probe : probes_) probe->on_output(number, output, now_);
     }
-}
-
-void Wire::count_drivers() {
-    if (cable_.ideal()) {
-        drivers_.assign(cable_.segments(), 0);
-        for (std::size_t from = 0; from < taps_.size(); ++from) {
-            if (taps_[from].driven == Level::dominant) ++drivers_[cable_.segment_of(from)];
-        }
-        for (std::size_t to = 0; to < taps_.size(); ++to) taps_[to].drivers_heard = drivers_[cable_.segment_of(to)];
-        return;
-    }
-    for (std::size_t to = 0; to < taps_.size(); ++to) {
-        taps_[to].drivers_heard = 0;
-        for (std::size_t from = 0; from < taps_.size(); ++from) {
-            const bool joined = cable_.segment_of(from) == cable_.segment_of(to);
-            if (joined && heard_[to][from].level == Level::dominant) ++taps_[to].drivers_heard;
-        }
-    }
-}
-
-void Wire::take_arrivals() {
-    touched_.clear();
-    for (; !arrivals_.empty() && arrivals_.top().time <= now_; arrivals_.pop()) {
-        const Arrival& arrival = arrivals_.top();
-        Tap& tap = taps_[arrival.to];
-        touched_.push_back(arrival.to);
-        tap.inversions += arrival.inversions;
-        if (arrival.inversions != 0) continue;
-        // On a badly terminated cable a slow edge can be overtaken by the next, and the pulse between them is lost.
-        Heard& heard = heard_[arrival.to][arrival.from];
-        if (arrival.serial < heard.serial) continue;
-        if (arrival.level != heard.level && cable_.segment_of(arrival.from) == cable_.segment_of(arrival.to)) {
-            tap.drivers_heard += arrival.level == Level::dominant ? 1 : -1;
-        }
-        heard = {arrival.serial, arrival.level};
-    }
+    waves_.drive(number, tap.driver.apply(output), now_);
 }
 
 Level Wire::level_at(std::size_t number) const {
-    const Tap& tap = taps_[number];
-    const bool driven = tap.drivers_heard > 0 && cable_.carries_dominant(cable_.segment_of(number));
-    const Level level = driven != (tap.inversions > 0) ? Level::dominant : Level::recessive;
-    return tap.receiver.apply(cable_.connected(number) ? clamp_.apply(level) : level);
+    const Level level = waves_.level(number);
+    return taps_[number].receiver.apply(cable_.connected(number) ? clamp_.apply(level) : level);
 }
 
 void Wire::update_input(std::size_t number) {
@@ -244,9 +207,7 @@ void Wire::invert(std::optional<std::size_t> source, std::optional<std::size_t> 
     for (std::size_t to = 0; to < taps_.size(); ++to) {
         if (victim ? to != *victim : !cable_.connected(to)) continue;
         if (source && cable_.segment_of(*source) != cable_.segment_of(to)) continue;
-        const Time start = now_ + (source ? cable_.delay(*source, to, Level::dominant) : Time{});
-        arrivals_.push({start, ++serial_, to, to, Level::recessive, 1});
-        arrivals_.push({start + span, ++serial_, to, to, Level::recessive, -1});
+        waves_.invert(to, now_ + (source ? cable_.delay(*source, to, Level::dominant) : Time{}), span);
     }
 }
 

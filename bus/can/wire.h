@@ -1,16 +1,18 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
-#include <queue>
 #include <span>
 #include <vector>
 
 #include "bus/can/cable.h"
 #include "bus/can/controller.h"
+#include "bus/can/turns.h"
+#include "bus/can/waves.h"
 
 namespace canrig::can {
 
@@ -98,31 +100,8 @@ private:
     struct Tap {
         Level output = Level::recessive;  ///< From the controller
         Level input = Level::recessive;   ///< To it
-        Level driven = Level::recessive;  ///< Onto the cable
-        int drivers_heard = 0;
-        int inversions = 0;
         Clamp driver;
         Clamp receiver;
-    };
-
-    /// What one tap has last heard of another
-    struct Heard {
-        std::uint64_t serial = 0;
-        Level level = Level::recessive;
-    };
-
-    /// An edge on its way to one tap, or the start or end of an inversion
-    struct Arrival {
-        Time time;
-        std::uint64_t serial;
-        std::size_t to;
-        std::size_t from;
-        Level level;
-        int inversions;
-
-        bool operator>(const Arrival& other) const {
-            return time != other.time ? time > other.time : serial > other.serial;
-        }
     };
 
     /// As advance(), bit by bit. It also stops, and returns false, where the fast path takes over.
@@ -133,14 +112,16 @@ private:
     void retrace();
     /// As if the tap had driven this level for long, while all others are recessive
     void hold(std::size_t tap, Level level);
+    bool send_bit_by_bit(std::size_t tap, const Outgoing& outgoing);
     void list_news();
-    Time controller_deadline() const;
-    /// Lets the controllers sample and act now. True if one wants its software.
+    /// Works off every sample point that has come.
+    void sample_all();
+    /// Does that too, and notes anew when each controller has its turn.
+    void plan_turns();
+    Time next_turn() const { return std::min({turns_.first_bit_end(), turns_.first_act(), waves_.next()}); }
+    /// Lets those act whose time has come, and takes in what arrives. True if one wants its software.
     bool take_turn();
-    void launch_edges();
-    void count_drivers();
-    /// Takes in all that arrives now, and lists who it concerns in `touched_`.
-    void take_arrivals();
+    void launch_edge(std::size_t number);
     Level level_at(std::size_t number) const;
     void update_input(std::size_t number);
 
@@ -148,16 +129,14 @@ private:
     Clamp clamp_;
     std::vector<Tap> taps_;
     std::vector<Controller*> controllers_;
-    std::vector<std::vector<Heard>> heard_;  ///< By listener, then by driver. Not for an ideal wire.
-    std::priority_queue<Arrival, std::vector<Arrival>, std::greater<>> arrivals_;
-    std::vector<std::size_t> touched_;
-    std::vector<int> drivers_;  ///< In each segment
+    Waves waves_{cable_};
+    Turns turns_;
+    bool turns_planned_ = false;
     std::vector<WireProbe*> probes_;
     BitHook bit_hook_;
     Fidelity fidelity_ = Fidelity::automatic;
     std::unique_ptr<FastPath> fast_path_;
     std::vector<std::size_t> news_;
-    std::uint64_t serial_ = 0;
     Time now_{};
 };
 

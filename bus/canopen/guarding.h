@@ -39,6 +39,7 @@ public:
 
     void reset() override;
     bool receive(const can::Frame& frame) override;
+    void list_identifiers(std::vector<std::uint32_t>& ids) override { ids.push_back(predefined::heartbeat + partner_); }
     Time poll() override;
 
 private:

@@ -69,7 +69,7 @@ bool HeartbeatConsumer::receive(const can::Frame& frame) {
     return false;
 }
 
-void HeartbeatConsumer::list_identifiers(std::vector<std::uint32_t>& ids) const {
+void HeartbeatConsumer::list_identifiers(std::vector<std::uint32_t>& ids) {
     for (const Watch& watch : watches_) {
         if (watch.partner != 0) ids.push_back(predefined::heartbeat + watch.partner);
     }

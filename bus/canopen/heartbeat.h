@@ -32,7 +32,7 @@ public:
 
     void reset() override;
     bool receive(const can::Frame& frame) override;
-    void list_identifiers(std::vector<std::uint32_t>& ids) const;
+    void list_identifiers(std::vector<std::uint32_t>& ids) override;
     Time poll() override;
 
 private:

@@ -201,11 +201,10 @@ bool Node::receive(const can::Frame& frame, Time now) {
 }
 
 void Node::list_identifiers(std::vector<std::uint32_t>& ids) {
-    ids.assign({predefined::nmt, predefined::gfc, predefined::lss_request, sync_.cob_id().id()});
-    for (const SdoServer& server : sdo_servers_) ids.push_back(server.request_id().id());
-    pdos_.list_identifiers(ids);
-    heartbeat_consumer_.list_identifiers(ids);
-    srdo_exchange_.list_identifiers(ids);
+    ids.clear();
+    if (!running_ || std::ranges::any_of(services_, &Service::watches_all_frames)) return;
+    ids.assign({predefined::nmt, predefined::lss_request});
+    for (Service* service : services_) service->list_identifiers(ids);
 }
 
 bool Node::on_sent(const can::Frame& frame, Time now) {

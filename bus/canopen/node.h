@@ -22,8 +22,7 @@ namespace canrig::canopen {
 struct NodeOptions {
     bool nmt_slave = true;  ///< Otherwise it sends no boot-up, obeys no NMT command, and starts operational.
     bool sdo_server = true;
-    bool acceptance_filter =
-        false;  ///< Its controller passes only what Node::list_identifiers() names, which is quicker.
+    bool acceptance_filter = false;  ///< Its controller passes only what the services name, which is quicker.
     bool stored_bitrate_at_reset_communication = false;  ///< Otherwise it applies at the next boot.
     bool error_behaviour_only_while_operational = false;
     bool error_behaviour = true;        ///< Otherwise no error changes the NMT state.
@@ -81,7 +80,7 @@ public:
 
     /// False if the frame was of no concern, and no poll() is needed.
     bool receive(const can::Frame& frame, Time now);
-    /// Lists the base data frames that can concern it at present. Services from add() are not asked.
+    /// Lists the base data frames that can concern it at present. An empty list stands for all.
     void list_identifiers(std::vector<std::uint32_t>& ids);
     bool on_sent(const can::Frame& frame, Time now);
     void on_error_state(const can::StateChange& change, Time now);

@@ -41,7 +41,8 @@ can::Frame Tpdo::sample() const {
     std::uint64_t data = 0;
     std::size_t position = 0;
     for (const PdoParameters::Slot& slot : parameters_.slots()) {
-        if (slot.variable != nullptr) data |= extend(DataType::uint64, slot.variable->bits, slot.bits) << position;
+        if (slot.variable != nullptr)
+            data |= extend(DataType::uint64, slot.variable->fresh().bits, slot.bits) << position;
         position += slot.bits;
     }
     can::Frame frame = parameters_.cob_id().frame();
@@ -153,7 +154,7 @@ bool Rpdo::receive(const can::Frame& frame) {
         return true;
     }
     emcy_.clear(options_.length_code, number_);
-    if (options_.reports_excess) report_excess(frame.size());
+    if (options_.reports_excess && !options_.exact_length) report_excess(frame.size());
     acknowledge_timeout();
     if (options_.watches_rpdo_timeout && parameters_.event_time() > 0s)
         deadline_ = node_.now + parameters_.event_time();

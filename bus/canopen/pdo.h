@@ -113,7 +113,7 @@ public:
     void reset() override;
     void on_nmt_state() override;
     bool receive(const can::Frame& frame) override;
-    void list_identifiers(std::vector<std::uint32_t>& ids);
+    void list_identifiers(std::vector<std::uint32_t>& ids) override;
     /// Also finds the event-driven TPDOs whose data has changed.
     Time poll() override;
 

@@ -164,10 +164,19 @@ Verdict PdoParameters::resolve(std::uint32_t entry, Slot& slot) const {
     } else {
         type = slot.variable->type;
     }
-    const bool own_size = slot.variable == nullptr || !options_.mapped_bits;
-    const std::size_t bits = own_size ? 8 * size_of(type) : options_.mapped_bits(*slot.variable, slot.bits);
+    const Verdict verdict = check_length(slot, type);
+    return verdict.refused() ? unmappable(verdict.reason) : verdict;
+}
+
+Verdict PdoParameters::check_length(const Slot& slot, DataType type) const {
+    const bool is_dummy = slot.variable == nullptr;
+    const auto given =
+        is_dummy || !options_.mapped_bits ? std::nullopt : options_.mapped_bits(*slot.variable, slot.bits);
+    const std::size_t bits = given.value_or(8 * size_of(type));
     if (slot.bits == bits || (type == DataType::boolean && slot.bits == 1)) return accept();
-    return unmappable(fmt::format("it has {} bits, not {}", bits, slot.bits));
+    const bool first_bytes = slot.bits != 0 && slot.bits % 8 == 0 && slot.bits < bits;
+    if (first_bytes && options_.partial_entries && !is_dummy && !given) return accept();
+    return refuse(Abort::not_mappable, fmt::format("it has {} bits, not {}", bits, slot.bits));
 }
 
 Verdict PdoParameters::resolve_all(std::uint8_t count, std::vector<Slot>& slots) const {

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -29,6 +30,7 @@ constexpr std::uint32_t mapped(Address address, std::uint8_t bits) {
     return std::uint32_t{address.index} << 16 | std::uint32_t{address.sub} << 8 | bits;
 }
 
+/// The defaults are what CANopenNode and Lely do.
 struct PdoOptions {
     bool asynchronous = true;  ///< Without it, types above 240 are taken but act on SYNC or not at all.
     bool remote_requests = true;
@@ -37,7 +39,8 @@ struct PdoOptions {
     bool rpdo_254_needs_trigger = false;         ///< Its data waits for Rpdo::trigger().
     bool dummy_entries = true;
     bool dummy_entries_in_tpdos = false;
-    bool empty_entries = false;  ///< An entry of 0 may be in force, and takes no room.
+    bool empty_entries = true;    ///< An entry of 0 may be in force, and takes no room.
+    bool partial_entries = true;  ///< An entry may take just the first bytes of its object.
     bool extended_ids = false;
     bool settings_need_invalid_pdo = true;  ///< For a new identifier, inhibit time or SYNC start value
     bool mapping_needs_invalid_pdo = true;
@@ -45,8 +48,8 @@ struct PdoOptions {
     bool mapping_locked_while_operational = false;
     Abort wrong_order_abort = Abort::unsupported_access;
     Time inhibit_unit = 100us;
-    bool exact_length = false;    ///< An RPDO that is longer than its mapping is ignored too.
-    bool reports_excess = false;  ///< A longer one is applied, and raises 8220h.
+    bool exact_length = false;   ///< An RPDO that is longer than its mapping is ignored too.
+    bool reports_excess = true;  ///< Otherwise it is applied, and with this it raises 8220h.
     std::uint16_t length_code = emcy_code::pdo_too_short;
     bool watches_rpdo_timeout = true;  ///< Otherwise the event timer of an RPDO has no effect.
     std::uint16_t timeout_code = emcy_code::rpdo_timeout;
@@ -57,8 +60,8 @@ struct PdoOptions {
     std::vector<std::uint32_t> tolerated_in_tpdos;
     /// Whether a change of its data sends a TPDO of type 254 or 255. Without this it does.
     std::function<bool(std::uint8_t type, bool has_timer)> sends_on_change;
-    /// How many bits a variable takes in a PDO, given how many are asked for. Without this it takes its own size.
-    std::function<std::size_t(const Variable&, std::size_t asked)> mapped_bits;
+    /// How many bits a variable takes in a PDO, given how many are asked for. Without an answer it takes its own size.
+    std::function<std::optional<std::size_t>(const Variable&, std::size_t asked)> mapped_bits;
     /// An RPDO has been taken. It is named by the index of its communication parameter.
     std::function<void(std::uint16_t index)> on_received;
     /// A synchronous RPDO came again before a SYNC had applied it.
@@ -104,6 +107,7 @@ private:
     Verdict check_type(std::uint8_t type) const;
     Verdict guard_mapping() const;
     Verdict resolve(std::uint32_t entry, Slot& slot) const;
+    Verdict check_length(const Slot& slot, DataType type) const;
     Verdict resolve_all(std::uint8_t count, std::vector<Slot>& slots) const;
 
     Context& node_;

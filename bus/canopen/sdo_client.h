@@ -40,6 +40,7 @@ public:
     /// Ends all transfers as failed.
     void reset() override;
     bool receive(const can::Frame& frame) override;
+    bool watches_all_frames() const override { return true; }
     bool on_sent(const can::Frame& frame) override;
     Time poll() override;
 

@@ -145,7 +145,11 @@ Verdict SdoServer::serve_block(const Message& request) {
 }
 
 Verdict SdoServer::open(const Message& request, bool writes) {
-    if (!options_.restarts && transfer_.phase != Phase::idle) return check_turn(Phase::idle, request);
+    if (!options_.restarts && transfer_.phase != Phase::idle) {
+        return refuse(Abort::command, fmt::format("a request for {} has come while this transfer is open, and is not "
+                                                  "served. Finish or abort a transfer before the next",
+                                                  to_string(request.address())));
+    }
     transfer_ = {.address = request.address(), .writes = writes, .variable = node_.od.find(request.address())};
     if (transfer_.variable == nullptr) return node_.od.missing(transfer_.address);
     return writes ? transfer_.variable->check_access() : transfer_.variable->read(transfer_.data);

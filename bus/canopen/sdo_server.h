@@ -17,7 +17,7 @@ struct SdoOptions {
     std::uint8_t block_size = sdo::largest_block;
     Abort frame_length_abort = Abort::none;  ///< For a request that does not have eight bytes. With none it is ignored.
     bool one_code_for_size_mismatch = false;  ///< 06070010, if more or less data comes than was announced
-    bool restarts = true;  ///< A new request within a transfer is served. Otherwise it is aborted, and ends both.
+    bool restarts = false;  ///< A new request within a transfer is served. Otherwise it is aborted, and ends both.
 };
 
 /// One SDO server, on the identifiers in its parameter object. That of 1200h has the predefined ones.
@@ -28,8 +28,8 @@ public:
     void reset() override;
     void on_nmt_state() override;
     bool receive(const can::Frame& frame) override;
+    void list_identifiers(std::vector<std::uint32_t>& ids) override { ids.push_back(request_id().id()); }
     Time poll() override;
-    CobId request_id() const;
 
 private:
     enum class Phase : std::uint8_t {
@@ -58,6 +58,7 @@ private:
         sdo::BlockReceiver receiver;
     };
 
+    CobId request_id() const;
     CobId response_id() const;
     Verdict serve(const sdo::Message& request);
     Verdict serve_block(const sdo::Message& request);

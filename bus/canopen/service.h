@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <vector>
 
 #include "bus/can/frame.h"
 #include "bus/canopen/dictionary.h"
@@ -51,6 +52,10 @@ public:
     virtual void on_nmt_state() {}
     /// True if the frame concerned this service.
     virtual bool receive(const can::Frame& /*frame*/) { return false; }
+    /// Adds the base data frames that can concern it at present. Behind an acceptance filter it gets no others.
+    virtual void list_identifiers(std::vector<std::uint32_t>& /*ids*/) {}
+    /// True while any frame can concern it
+    virtual bool watches_all_frames() const { return false; }
     /// One of the node's frames has left it. True if that concerned this service.
     virtual bool on_sent(const can::Frame& /*frame*/) { return false; }
     /// Does what is due, and returns when it next has something to do.

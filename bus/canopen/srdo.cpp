@@ -202,7 +202,8 @@ bool Srdos::receive(const can::Frame& frame) {
     return concerned;
 }
 
-void Srdos::list_identifiers(std::vector<std::uint32_t>& ids) const {
+void Srdos::list_identifiers(std::vector<std::uint32_t>& ids) {
+    ids.push_back(predefined::gfc);
     for (const SrdoConsumer& consumer : consumers_) {
         ids.insert(ids.end(), {consumer.parameters().cob_id_1, consumer.parameters().cob_id_2});
     }

@@ -19,6 +19,7 @@ public:
     void reset() override;
     void on_nmt_state() override;
     bool receive(const can::Frame& frame) override;
+    void list_identifiers(std::vector<std::uint32_t>& ids) override { ids.push_back(cob_id().id()); }
     bool on_sent(const can::Frame& frame) override { return producing() && receive(frame); }
     Time poll() override;
     CobId cob_id() const { return {cob_id_.exists() ? cob_id_.get() : predefined::sync}; }

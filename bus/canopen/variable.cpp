@@ -45,7 +45,7 @@ Verdict Variable::read(Bytes& data) const {
     if (read_guard) {
         if (Verdict verdict = read_guard(); verdict.refused()) return verdict;
     }
-    data = value();
+    data = fresh().value();
     return accept();
 }
 

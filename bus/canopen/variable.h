@@ -45,9 +45,15 @@ struct Variable {
     std::vector<Rule> checks;  ///< Judge the value alone, so they apply to a stored configuration too.
     std::vector<Rule> guards;  ///< Judge by the device's state.
     std::function<Verdict()> read_guard;
+    std::function<void()> refresh;                 ///< For a value that is worked out only when someone looks
     std::vector<std::function<void()>> listeners;  ///< Called after a write from the bus
 
     bool has(Flags wanted) const { return (flags & wanted) == wanted; }
+    /// With its value brought up to date
+    const Variable& fresh() const {
+        if (refresh) refresh();
+        return *this;
+    }
     Bytes value() const;
     Bytes default_value(std::uint8_t node_id) const;
 

@@ -16,7 +16,7 @@ constexpr Time armed_flicker = 2s;
 
 canopen::Node& Cd582::make_stack(Fields& parameters) {
     canopen::NodeOptions options = stack_options();
-    options.sdo.delay = parameters.get("sdo_delay", "Assumed: from an SDO request to its answer", Duration{}, 1ms);
+    options.sdo = read_sdo_options(parameters, options.sdo);
     options.srdo.supervised_from_start = parameters.get(
         "sct_from_start", "Assumed: a received SRDO is due from the NMT start, not only after the first", Flag{}, true);
     build_stack(options);
@@ -47,10 +47,7 @@ void Cd582::declare_names() {
     add_led(*this, "error_led", true, [this] { return error_led(); });
     // The CAN controller and LSS do not announce all that the LEDs show.
     for (const Entry<std::uint8_t>& led : {objects_.tr.run_led, objects_.tr.error_led}) {
-        led.variable().read_guard = [this] {
-            show_leds();
-            return canopen::accept();
-        };
+        led.variable().refresh = [this] { show_leds(); };
     }
 
     add_fault({"eeprom_failure", "Its EEPROM takes no write",

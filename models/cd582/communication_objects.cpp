@@ -127,6 +127,7 @@ NodeOptions stack_options() {
     options.sdo.block_transfer = false;
     options.sdo.one_code_for_size_mismatch = true;
     options.pdo.dummy_entries = false;
+    options.pdo.empty_entries = options.pdo.partial_entries = false;  // §7.1.2.1
     options.pdo.remote_requests_for_all_types = true;
     options.pdo.sends_on_change = [](uint8_t type, bool /*has_timer*/) { return type != transmission::on_event; };
     options.storage.never_restored = {0x2702, 0x2704, 0x6508};  // The offset of 6120h, the scaling error, the hours

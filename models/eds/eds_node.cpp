@@ -19,15 +19,6 @@ SheetFile read_file(World& world, Fields& parameters) {
     return parameters.has("file") ? SheetFile::load(world, path, "file") : SheetFile{};
 }
 
-/// What a file cannot tell is as CANopenNode and Lely both do it.
-PdoOptions usual_pdos() {
-    const auto leading_bytes = [](const Variable& variable, std::size_t asked) {
-        const std::size_t all = 8 * size_of(variable.type);
-        return asked != 0 && asked % 8 == 0 ? std::min(asked, all) : all;
-    };
-    return {.empty_entries = true, .reports_excess = true, .mapped_bits = leading_bytes};
-}
-
 }  // namespace
 
 EdsNode::EdsNode(const Setup& setup) : EdsNode{setup, read_file(setup.world, setup.parameters)} {}
@@ -43,10 +34,7 @@ EdsNode::EdsNode(const Setup& setup, SheetFile file)
     Fields& parameters = setup.parameters;
     canopen::eds::Sheet& sheet = file.sheet;
     NodeOptions options{.acceptance_filter = true, .lss = std::nullopt};
-    options.sdo.delay = parameters.get("sdo_delay", "From an SDO request to its answer", Duration{}, 1ms);
-    options.sdo.restarts =
-        parameters.get("sdo_restarts", "A new SDO request within a transfer is served, not aborted", Flag{}, true);
-    options.pdo = usual_pdos();
+    options.sdo = read_sdo_options(parameters);
     options.srdo = {.checks_inactive = false, .start_needs_valid = false};  // As in CANopenNode
     sheet.device.lss = parameters.maybe("lss", "It is an LSS slave. The default is the file's LSS_Supported", Flag{})
                            .value_or(sheet.device.lss);

@@ -38,7 +38,7 @@ Master::Master(const Setup& setup)
     build_stack({.nmt_slave = false,
                  .sdo_server = parameters.has("node_id"),
                  .lss = std::nullopt,
-                 .pdo = {.extended_ids = true},
+                 .pdo = {.extended_ids = true, .reports_excess = false},  // It may want just the first values.
                  .srdo = {.exchange = true, .supervised_from_start = false}});
     Context& context = stack().at(now());
     sdo_ = std::make_unique<SdoClient>(context);

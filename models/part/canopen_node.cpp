@@ -65,7 +65,7 @@ void CanopenNode::follow_with_filter() {
     node_->list_identifiers(wanted_ids_);
     if (wanted_ids_ == passed_ids_) return;
     passed_ids_ = wanted_ids_;
-    port().set_filter(can::AcceptanceFilter{passed_ids_});
+    port().set_filter(passed_ids_.empty() ? can::AcceptanceFilter{} : can::AcceptanceFilter{passed_ids_});
 }
 
 void CanopenNode::on_boot() {
@@ -102,6 +102,15 @@ void CanopenNode::on_error_state(const can::StateChange& change) {
 void CanopenNode::on_overrun() {
     node_->on_overrun(local_time());
     poll_stack();
+}
+
+canopen::SdoOptions read_sdo_options(Fields& parameters, canopen::SdoOptions options) {
+    options.delay =
+        parameters.get("sdo_delay", "Assumed: from an SDO request to its answer", Duration{}, options.delay);
+    options.restarts =
+        parameters.get("sdo_restarts", "Assumed: a new SDO request within a transfer is served, not aborted", Flag{},
+                       options.restarts);
+    return options;
 }
 
 const canopen::Variable* find_variable(const Target& target, canopen::Address address) {

@@ -67,6 +67,9 @@ private:
     std::vector<std::uint32_t> wanted_ids_;
 };
 
+/// The options, with the parameters `sdo_delay` and `sdo_restarts`
+canopen::SdoOptions read_sdo_options(Fields& parameters, canopen::SdoOptions options = {});
+
 /// What the target's dictionary has at this address, if it has a dictionary
 const canopen::Variable* find_variable(const Target& target, canopen::Address address);
 

@@ -20,6 +20,9 @@ bool change(const canopen::Entry<T>& entry, Source source) {
 CanStatus::CanStatus(canopen::Dictionary& od, const CanObjects& objects, can::Port& port, Reporter report,
                      std::function<void(const can::Frame&)> after_frame)
     : objects_{objects}, port_{port}, report_{std::move(report)}, after_frame_{std::move(after_frame)} {
+    for (const Word& counter : {objects.received, objects.sent, objects.lost}) {
+        counter.variable().refresh = [this] { count(); };
+    }
     guard_time_ms_ = od.entry<std::uint16_t>({0x100C});
     life_factor_ = od.entry<std::uint8_t>({0x100D});
     heartbeat_ms_ = od.entry<std::uint16_t>({0x1017});
@@ -48,23 +51,17 @@ void CanStatus::power_off() const {
 
 bool CanStatus::receive(const can::Frame& frame) {
     after_frame_(frame);
-    return count() && counters_mapped();
+    return counters_mapped();
 }
-
-bool CanStatus::on_sent(const can::Frame& /*frame*/) { return count() && counters_mapped(); }
 
 // The PDOs have had their turn, so a change asks for another at once.
-Time CanStatus::poll() {
-    const bool counted = count() && counters_mapped();
-    return follow_states() || counted ? Time{} : never;
-}
+Time CanStatus::poll() { return follow_states() ? Time{} : never; }
 
-bool CanStatus::count() {
+void CanStatus::count() {
     const can::ProtocolEngine& engine = port_.status();
-    bool changed = change(objects_.received, engine.statistics().received - at_start_.received);
-    changed |= change(objects_.sent, engine.statistics().sent - at_start_.sent);
-    changed |= change(objects_.lost, engine.receive_queue().overruns() - lost_at_start_);
-    return changed;
+    change(objects_.received, engine.statistics().received - at_start_.received);
+    change(objects_.sent, engine.statistics().sent - at_start_.sent);
+    change(objects_.lost, engine.receive_queue().overruns() - lost_at_start_);
 }
 
 bool CanStatus::counters_mapped() const {

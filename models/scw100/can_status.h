@@ -40,11 +40,12 @@ private:
     enum class Slave : std::uint8_t { disabled, initialising, stopped, operational, pre_operational };
 
     bool receive(const can::Frame& frame) override;
-    bool on_sent(const can::Frame& frame) override;
+    bool watches_all_frames() const override { return counters_mapped(); }
+    bool on_sent(const can::Frame& /*frame*/) override { return counters_mapped(); }
     Time poll() override;
 
-    /// Each tells whether a value has changed.
-    bool count();
+    void count();
+    /// True if a value has changed
     bool follow_states();
     bool counters_mapped() const;
     bool guarded() const { return guard_time_ms_.get() != 0 && life_factor_.get() != 0; }

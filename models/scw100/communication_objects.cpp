@@ -73,11 +73,10 @@ void add_communication_objects(Dictionary& od, uint16_t firmware_version, uint32
 }
 
 NodeOptions stack_options() {
-    NodeOptions options;
+    NodeOptions options{.acceptance_filter = true};
     options.lss.reset();
     options.bus_off_changes_state = false;
     options.sdo.block_transfer = false;
-    options.emcy.unknown_codes = {emcy_code::sync_length};
     options.pdo.dummy_entries = false;
     options.pdo.mapping_needs_invalid_pdo = false;
     options.pdo.sends_on_change = [](uint8_t type, bool /*has_timer*/) { return type == change_of_state; };

@@ -30,8 +30,7 @@ Scw100::Scw100(const Setup& setup)
     parameters_.reverse.on_write([this] { starts_written_[1] = true; });
     add_communication_objects(od(), firmware_version_, serial());
     canopen::NodeOptions options = stack_options();
-    options.sdo.delay =
-        setup.parameters.get("sdo_delay", "Assumed: from an SDO request to its answer", Duration{}, 1ms);
+    options.sdo = read_sdo_options(setup.parameters, options.sdo);
     build_stack(options);
     status_ = std::make_unique<CanStatus>(od(), parameters_.can, port(), report(),
                                           [this](const can::Frame& frame) { after_frame(frame); });

@@ -49,7 +49,7 @@ void amend_communication_objects(Dictionary& od) {
 }
 
 NodeOptions stack_options() {
-    NodeOptions options;
+    NodeOptions options{.acceptance_filter = true};
     options.lss = LssOptions{.bitrates = bitrates, .fastscan = false, .only_while_stopped = true};
     options.sdo.block_transfer = false;
     options.pdo.remote_requests_for_all_types = true;
@@ -58,6 +58,7 @@ NodeOptions stack_options() {
     options.pdo.dummy_entries_in_tpdos = true;
     options.pdo.settings_need_invalid_pdo = false;
     options.pdo.mapping_needs_invalid_pdo = false;
+    options.pdo.reports_excess = false;  // Its emergencies are the drive's trips (§12.18).
     options.pdo.watches_rpdo_timeout = false;
     options.emcy.unknown_codes = {emcy_code::sync_length,  emcy_code::can_overrun,       emcy_code::can_passive,
                                   emcy_code::partner_lost, emcy_code::back_from_bus_off, emcy_code::pdo_too_short};

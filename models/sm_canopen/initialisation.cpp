@@ -108,7 +108,7 @@ void SmCanopen::request_reset(std::string_view cause) {
     if (module_ != Module::running && module_ != Module::listening) return;
     report()("reset", fmt::format("the module resets: {}", cause));
     module_ = Module::about_to_reset;
-    module_timer_.wake_at(now() + sdo_delay_ + reset_grace + reset_grace_bits * world().bus.bit_time());
+    module_timer_.wake_at(now() + sdo_.delay + reset_grace + reset_grace_bits * world().bus.bit_time());
 }
 
 void SmCanopen::on_module_timer() {
@@ -147,6 +147,7 @@ void SmCanopen::initialise() {
 // nothing at all.
 void SmCanopen::listen(std::size_t rate) {
     listening_at_ = rate;
+    poll_stack();  // It has stopped, which opens the acceptance filter.
     start_controller(bitrates.at(rate), can::Mode::listen_only);
     module_timer_.wake_at(rate == 0 ? never : now() + listening_patience);
 }

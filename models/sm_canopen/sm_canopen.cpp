@@ -20,7 +20,7 @@ SmCanopen::SmCanopen(const Setup& setup)
       slot_number_{read_slot(setup.parameters)},
       reset_time_{
           setup.parameters.get("reset_time", "Assumed: how long a reset of the module takes", Duration{}, 100ms)},
-      sdo_delay_{setup.parameters.get("sdo_delay", "Assumed: from an SDO request to its answer", Duration{}, 1ms)},
+      sdo_{read_sdo_options(setup.parameters, stack_options().sdo)},
       nameplate_{setup.parameters},
       menus_{od(), slot_number_},
       slot_{menus_, serial()},
@@ -69,13 +69,14 @@ SmCanopen::SmCanopen(const Setup& setup)
 
 canopen::NodeOptions SmCanopen::hooked_options() {
     canopen::NodeOptions options = stack_options();
-    options.sdo.delay = sdo_delay_;
+    options.sdo = sdo_;
     options.pdo.sends_on_change = [this](std::uint8_t type, bool timed) {
         return pdo_events_.sends_on_change(type, timed);
     };
     options.pdo.on_received = [this](std::uint16_t index) { on_rpdo(PdoTable::letter_of(index)); };
-    options.pdo.mapped_bits = [this](const canopen::Variable& variable, std::size_t asked) {
-        if (!Menus::holds(variable.address)) return 8 * size_of(variable.type);
+    options.pdo.mapped_bits = [this](const canopen::Variable& variable,
+                                     std::size_t asked) -> std::optional<std::size_t> {
+        if (!Menus::holds(variable.address)) return std::nullopt;
         return loading_ ? asked : menus_.network_bits(variable, layout_.compression);
     };
     if (canopen::LssOptions* lss = options.lss ? &*options.lss : nullptr) {

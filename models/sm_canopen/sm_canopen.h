@@ -82,7 +82,7 @@ private:
 
     int slot_number_;
     Time reset_time_;
-    Time sdo_delay_;
+    canopen::SdoOptions sdo_;
     Nameplate nameplate_;
     Menus menus_;
     SlotParameters slot_;

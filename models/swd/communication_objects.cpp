@@ -119,6 +119,7 @@ NodeOptions stack_options() {
     options.pdo = {.asynchronous = false,
                    .remote_requests = false,
                    .inhibit_unit = 1ms,
+                   .reports_excess = false,  // The table of §9.8 has no 8220h.
                    .timeout_code = rpdo_timeout,
                    .timeout_class = ErrorClass::communication};
     options.emcy = {.silent_codes{0x0000, 0x1000, 0x2221, 0x2222, 0x4000},

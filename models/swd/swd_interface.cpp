@@ -38,7 +38,7 @@ PidScaling Swd::read_pid_scaling(Fields& parameters) {
 
 canopen::NodeOptions Swd::read_stack_options(Fields& parameters) {
     canopen::NodeOptions options = stack_options();
-    options.sdo.delay = parameters.get("sdo_delay", "Assumed: from an SDO request to its answer", Duration{}, 1ms);
+    options.sdo = read_sdo_options(parameters, options.sdo);
     options.srdo.supervised_from_start =
         parameters.get("sct_from_start",
                        "Assumed: the SCT runs from NMT start, and not only from an SRDO's first frame", Flag{}, false);

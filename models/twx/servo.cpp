@@ -70,10 +70,8 @@ Servo::Servo(Part& part, canopen::Dictionary& od, const Variant& variant, const 
     for (const canopen::Address address : {canopen::Address{0x5321}, {0x5380}, {0x607C}}) {
         od.find(address)->listeners.push_back(hooks.on_setting);
     }
-    od.find({0x5124})->read_guard = [this, &part] {  // It goes on fading while the drive sleeps.
-        performance_.publish(part.now());
-        return canopen::accept();
-    };
+    // It goes on fading while the drive sleeps.
+    od.find({0x5124})->refresh = [this, &part] { performance_.publish(part.now()); };
     profile_.load(device_units);
     declare_signals(part);
 }

@@ -44,8 +44,7 @@ Twx::Twx(const Setup& setup)
       timer_{world().kernel, name(), "timer", [this] { attend(); }} {
     check_network(setup.parameters);
     canopen::NodeOptions options = stack_options();
-    options.sdo.delay =
-        setup.parameters.get("sdo_delay", "Assumed: from an SDO request to its answer", Duration{}, 1ms);
+    options.sdo = read_sdo_options(setup.parameters, options.sdo);
     options.pdo.on_overwritten = [this](const std::string& rpdo) { overwritten_rpdo_ = rpdo; };
     build_stack(options);
     set_up_control();

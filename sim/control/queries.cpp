@@ -29,7 +29,7 @@ Json entry_of(const canopen::Variable& variable) {
             {"name", variable.name},
             {"type", static_cast<int>(variable.type)},
             {"access", variable.has(canopen::wo) ? writable : "ro"},
-            {"value", value_of(variable)}};
+            {"value", value_of(variable.fresh())}};
 }
 
 Json faults_of(const ActiveFaults& faults) {

@@ -123,7 +123,7 @@ std::string Expression::add_entry(std::span<const Token>& rest, const Part& part
     }
     const std::string sub = address->sub == 0 ? "" : fmt::format(", {}", address->sub);
     return add_operand({fmt::format("{}.od(0x{:04X}{})", part.name(), address->index, sub), "",
-                        [variable] { return value_of(*variable); }});
+                        [variable] { return value_of(variable->fresh()); }});
 }
 
 std::string Expression::add_signal(const std::string& name, const Network& network) {

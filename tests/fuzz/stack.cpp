@@ -70,7 +70,8 @@ void stack(std::string_view bytes) {
         onlooker.decode(frame);
         std::vector<std::uint32_t> ids;
         node.node->list_identifiers(ids);
-        if (node.node->receive(frame, node.now) && !can::AcceptanceFilter{ids}.passes(frame)) std::abort();
+        if (node.node->receive(frame, node.now) && !ids.empty() && !can::AcceptanceFilter{ids}.passes(frame))
+            std::abort();
         for (const std::string& answer : node.wait(0s)) onlooker.decode(can::parse_frame(answer));
     }
 }

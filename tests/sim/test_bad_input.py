@@ -43,7 +43,7 @@ def refused(canrig, text, line, *phrases):
     ("node_id: 16", "config: {605A: 2}", 5, ["read-only"]),
     ("node_id: 16", "config: {6040: 6}", 5, ["does not store"]),
     ("node_id: 16", "config: {6046:02: 2000}", 5, ["above the upper limit"]),
-    ("node_id: 16", "config: {1A00:00: 2}", 5, ["TPDO 1 cannot map"]),
+    ("node_id: 16", "config: {1A00:00: 3, 1A00:02: 0x60640020, 1A00:03: 0x606C0020}", 5, ["TPDO 1", "80 bits"]),
     ("model: raw", "model: raw, frames: [{frame: 080#, evry: 1ms}]", 6, ["'evry'", "did you mean 'every'"]),
     ("model: master", "model: master, watch: {weel: 1s}", 4, ["did you mean 'wheel'"]),
     ("model: master", "model: master, heartbeat: 1.5ms", 4, ["whole ms"]),

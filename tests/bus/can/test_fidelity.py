@@ -87,6 +87,21 @@ def test_auto_gives_the_frames_times_counters_and_events_of_bit(canrig, seed):
     compare(canrig, "scenario.yaml", canrig.write(scenario(seed)))
 
 
+@pytest.mark.parametrize("bus", [{}, {"length": 20}], ids=["ideal", "cable"])
+@pytest.mark.parametrize("disturbed", [False, True])
+def test_frames_that_are_queued_during_an_arbitration_wait_for_the_next(canrig, bus, disturbed):
+    """Two contend to the last bit of the identifier. A third, which would win, comes 250 ns later each time."""
+    frames = {"a": "7F0#", "b": "7F1#", "late": "100#"}
+    nodes = {name: {"model": "raw", "frames": [{"frame": frame, "start": "1ms", "every": "1ms"}]}
+             for name, frame in frames.items()}
+    nodes["late"]["frames"][0]["every"] = "1000250ns"
+    touch = {"fault": {"name": "a.clock_step", "ppm": 0, "for": "1us"}}
+    steps = [step for ms in range(1, 60) for step in ({"at": f"{1000 * ms + 9}us"}, touch)] if disturbed else []
+    compare(canrig, "scenario.yaml", canrig.write(json.dumps({
+        "canrig": 1, "bus": {"bitrate": "1M", **bus}, "nodes": nodes, "steps": steps, "duration": "60ms",
+        "record": [f"{name}.{counter}" for name in nodes for counter in COUNTERS]})))
+
+
 @pytest.mark.parametrize("example", ["machine", "robot_safety_stops", "sm_canopen_four_axes"])
 def test_networks_of_devices_pass_alike_in_both(canrig, root, example):
     compare(canrig, root / "scenarios" / f"{example}.yaml", canrig.folder)

@@ -47,7 +47,7 @@ public:
 
     bool send(std::size_t node, const std::string& frame) {
         if (wire.now() < origin) run_to(origin);
-        return nodes_.at(node).controller.send({parse_frame(frame)}, wire.now());
+        return wire.send(node, {parse_frame(frame)});
     }
 
     void run_to(Time time) {

@@ -234,7 +234,22 @@ def test_p0034_counts_frames_for_other_nodes_too(canrig):
         - send: 334#00
         - wait: 5ms
         - expect: panel.od(0x2022) == 2
+        - read: {node: panel, object: 2022, equals: 3}
     """)
+
+
+def test_a_tpdo_with_p0034_follows_each_frame_for_another_node(canrig):
+    result = run(canrig, """
+        - write: {node: panel, object: "1A04:01", value: 0x20220010}
+        - write: {node: panel, object: "1A04:00", value: 1}
+        - write: {node: panel, object: "1804:02", value: 255}
+        - write: {node: panel, object: "1804:01", value: 0x1F0}
+        - nmt: {command: start}
+        - wait: 5ms
+        - send: 333#00
+        - wait: 5ms
+    """)
+    assert result.frames("1F0") == ["1F0#0500", "1F0#0600"]
 
 
 def test_synchronous_pdos_and_remote_requests(canrig):
