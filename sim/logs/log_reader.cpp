@@ -100,8 +100,10 @@ Recognised recognise(const std::vector<std::string>& lines) {
 /// Only candump's log gives no length, by which a cut between two bytes would show.
 bool could_go_on(std::string_view line, const LoggedFrame& logged) {
     const std::size_t hash = line.rfind('#');
+    const bool full = logged.kind == LoggedFrame::Kind::fd ? logged.fd_size == LoggedFrame::most_bytes
+                                                           : logged.frame.dlc >= can::max_data_size;
     return hash != std::string_view::npos && line.find(' ', hash) == std::string_view::npos && !logged.frame.remote &&
-           logged.frame.dlc < can::max_data_size;
+           !full;
 }
 
 LogTotals read_text(InputStream& input, const LogListener& listener) {

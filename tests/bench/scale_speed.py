@@ -25,22 +25,22 @@ def beating(model: str, count: int, seconds: int) -> str:
 
 
 def cabled(count: int, seconds: int, steps: str = "") -> str:
-    """Encoders on drifting clocks share 1200 heartbeats a second. Each follows every edge of every frame."""
-    nodes = "".join(f"  n{i}: {{model: cd582, node_id: {i}, clock_ppm: {37 * i % 200 - 100}, "
-                    f"config: {{1017: {count * 10 // 12}}}}}\n" for i in range(1, count + 1))
+    """Nodes on drifting clocks share 1200 frames a second, in bursts. Each follows the edges of every frame."""
+    nodes = "".join(f"  n{i}: {{model: raw, clock_ppm: {37 * i % 200 - 100}, "
+                    f"frames: [{{frame: '{0x700 + i:X}#7F', every: {count * 10 // 12}ms}}]}}\n" for i in range(count))
     return f"canrig: 1\nbus: {{bitrate: 1M, length: 20}}\nduration: {seconds}s\nnodes:\n{nodes}{steps}"
 
 
 def jobs(factor: int) -> dict[str, tuple[list[str], str]]:
     reads = "  - read: {node: n1, object: 1000}\n  - set: {n1.load_torque: 0}\n"
-    noise = "steps:\n  - fault: {name: bus.noise, bit_error_rate: 0.005}\n"
+    noise = "steps:\n  - fault: {name: bus.noise, bit_error_rate: 0.002}\n"
     return {"simulated time": (["run"], beating("swd", 12, 300 * factor)),
             "steps": (["run"], beating("swd", 1, 100) + reads * 2000 * factor),
             "size of a log": (["decode"], "(1.0) can0 605#4000100000000000\n(1.1) can0 185#00\n" * 50_000 * factor),
             **{f"nodes, {model}": (["run"], beating(model, 12 * factor, 100)) for model in MODELS},
-            "nodes on a cable": (["run"], cabled(12 * factor, 20)),
+            "nodes on a cable": (["run"], cabled(12 * factor, 50)),
             "the same bit by bit": (["run", "--fidelity", "bit"], cabled(12 * factor, 3)),
-            "the same with noise": (["run"], cabled(12 * factor, 3, noise))}
+            "the same with noise": (["run"], cabled(12 * factor, 10, noise))}
 
 
 def cost(canrig: str, command: list[str], path: Path) -> tuple[float, float]:

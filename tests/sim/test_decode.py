@@ -209,7 +209,8 @@ def test_a_line_that_cannot_be_read_is_named_and_the_rest_is_decoded(canrig):
     assert [line.split(":")[1] for line in run.err.splitlines() if "not read" in line] == ["2", "3", "4", "5"]
 
 
-@pytest.mark.parametrize("end, doubted", [("605#4041", True), ("605#4041\n", False), ("605#4041600000000000", False)])
+@pytest.mark.parametrize("end, doubted", [("605#4041", True), ("605#4041\n", False), ("605#4041600000000000", False),
+                                          ("185##1" + "07" * 12, True), ("185##1" + "07" * 64, False)])
 def test_a_last_line_that_may_be_cut_short_is_decoded_and_named(canrig, end, doubted):
     run = decode(canrig, "(1.0) can0 705#00\n(1.1) can0 " + end, "--json")
     assert [line["frame"] for line in records(run)] == ["705#00", end.strip()]
