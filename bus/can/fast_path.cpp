@@ -225,7 +225,11 @@ void FastPath::count_frames(Member& member) const {
 
 bool FastPath::can_queue(std::size_t tap, Time now) const {
     const std::optional<std::size_t> i = member_at_[tap];
-    return i && (stage_ != Stage::planned || now <= course_.start || (now > course_.begun && !members_[*i].waiting));
+    if (!i) return false;
+    if (stage_ == Stage::planned) return now <= course_.start || (now > course_.begun && !members_[*i].waiting);
+    // A frame makes room in its queue at its last sample point, which comes before its end.
+    const bool ending = stage_ == Stage::settled && *i == transmitter_ && now >= course_.acknowledged;
+    return !ending || members_[*i].controller->engine().transmit_queue().has_room();
 }
 
 bool FastPath::queue(std::size_t tap, Outgoing outgoing, Time now) {

@@ -58,14 +58,27 @@ void SdoClient::reset() {
 
 bool SdoClient::receive(const can::Frame& frame) {
     note_request(frame);
-    const auto found = transfers_.find(node_of(frame, predefined::sdo_response));
-    if (found == transfers_.end() || frame.size() != 8) return false;
+    const std::uint8_t server = node_of(frame, predefined::sdo_response);
+    if (server == 0 || frame.size() != 8) return false;
+    Channel& channel = channels_[server];
+    const bool others_wait = std::exchange(channel.since_answer, 0) > 1;
+    const auto found = transfers_.find(server);
+    if (found == transfers_.end()) return false;
     Transfer& transfer = found->second;
     const Message response{frame};
     const bool names_object = transfer.phase == Phase::opening || response.head() == sdo::abort;
     const bool foreign =
         names_object && response.address() != transfer.request.address && response.address() != Address{};
-    if (foreign && std::ranges::count(asked_for_[found->first], response.address()) != 0) return false;
+    // A server that is still in an earlier transfer aborts that one, and does not serve the new request.
+    const bool asked_last = !channel.asked_for.empty() && channel.asked_for.back() == transfer.request.address;
+    if (foreign && asked_last && !others_wait && response.head() == sdo::abort &&
+        static_cast<Abort>(response.number()) == Abort::command) {
+        const std::string reason =
+            fmt::format("an earlier transfer of {} was still open", to_string(response.address()));
+        finish(server, {.verdict = refuse(Abort::command, reason), .from_server = true});
+        return true;
+    }
+    if (foreign && std::ranges::count(channel.asked_for, response.address()) != 0) return false;
 
     transfer.last_activity = node_.now;
     if (response.head() == sdo::abort) {
@@ -86,9 +99,10 @@ bool SdoClient::receive(const can::Frame& frame) {
 void SdoClient::note_request(const can::Frame& frame) {
     const std::uint8_t server = node_of(frame, predefined::sdo_request);
     if (server == 0) return;
-    std::deque<Address>& addresses = asked_for_[server];
-    addresses.push_back(Message{frame}.address());
-    if (addresses.size() > requests_remembered) addresses.pop_front();
+    Channel& channel = channels_[server];
+    channel.since_answer = std::min(channel.since_answer + 1, 2);
+    channel.asked_for.push_back(Message{frame}.address());
+    if (channel.asked_for.size() > requests_remembered) channel.asked_for.pop_front();
 }
 
 // A block can take longer on the wire than the time-out is.

@@ -61,6 +61,12 @@ private:
         Time last_activity{};
     };
 
+    /// What the bus has shown of one server. A scenario's bare frames and a bridged master share its channel.
+    struct Channel {
+        std::deque<Address> asked_for;  ///< The last requests. An answer to one of them is no fault.
+        int since_answer = 0;           ///< Requests since the server last spoke, up to 2
+    };
+
     void note_request(const can::Frame& frame);
     Verdict follow(Transfer& transfer, const sdo::Message& response);
     Verdict follow_write(Transfer& transfer, const sdo::Message& response);
@@ -74,8 +80,7 @@ private:
 
     Context& node_;
     std::map<std::uint8_t, Transfer> transfers_;
-    /// The last requests on the bus for each server. An answer to one of them is late or another's, and is no fault.
-    std::map<std::uint8_t, std::deque<Address>> asked_for_;
+    std::map<std::uint8_t, Channel> channels_;
 };
 
 }  // namespace canrig::canopen

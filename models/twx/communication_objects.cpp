@@ -110,7 +110,7 @@ NodeOptions stack_options() {
     options.sdo.block_transfer = false;
     options.sdo.frame_length_abort = Abort::incompatible_device;
     options.pdo.entries_need_zero_count = false;                      // §6.2 does without.
-    options.pdo.empty_entries = options.pdo.partial_entries = false;  // §5.1.16
+    options.pdo.empty_entries = options.pdo.partial_entries = false;  // §5.1.16, §5.1.18
     options.pdo.wrong_order_abort = Abort::device_state;
     options.pdo.length_code = code::rpdo_length;
     options.pdo.exact_length = true;

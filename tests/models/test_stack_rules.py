@@ -66,3 +66,15 @@ def test_a_frame_that_is_too_long_is_an_error_unless_the_manuals_list_lacks_it(c
     result = run(canrig, model, *rpdo[model], "nmt: {command: start}", f"send: {frame}", "wait: 2ms",
                  f"read: {{node: device, object: 1001, equals: {register}}}")
     assert result.frames("090") == []
+
+
+@pytest.mark.parametrize("pause", [[], ["wait: 5ms"]], ids=["at once", "later"])
+def test_the_master_takes_the_abort_of_an_open_transfer_as_its_answer(canrig, pause):
+    steps = ["send: 610#4008100000000000", *pause, "read: {node: device, object: 1000}"]
+    result = canrig.run(HEAD % ("swd", ""), "".join(f"- {step}\n" for step in steps), status=1)
+    assert "05040001: an earlier transfer of 1008:00 was still open" in result.out
+
+
+def test_the_master_passes_over_the_abort_of_a_bare_frame_before_its_own(canrig):
+    result = run(canrig, "swd", "send: 610#E008100000000000", "read: {node: device, object: 1000}")
+    assert [frame[:12] for frame in result.frames("590")] == ["590#80081000", "590#43001000"]

@@ -36,6 +36,8 @@ def node(draw, widest_ppm, length):
         settings |= {"read_every": f"{draw.randint(50, 1000)}us", "rx_queue": draw.randint(1, 8)}
     if draw.random() < 0.2:
         settings["boot_time"] = instant(draw, 20_000)
+    if draw.random() < 0.3:
+        settings["tx_queue"] = draw.randint(1, 2)
     return settings
 
 
@@ -100,6 +102,14 @@ def test_frames_that_are_queued_during_an_arbitration_wait_for_the_next(canrig, 
     compare(canrig, "scenario.yaml", canrig.write(json.dumps({
         "canrig": 1, "bus": {"bitrate": "1M", **bus}, "nodes": nodes, "steps": steps, "duration": "60ms",
         "record": [f"{name}.{counter}" for name in nodes for counter in COUNTERS]})))
+
+
+def test_a_full_queue_has_room_from_the_last_sample_point_of_its_frame(canrig):
+    """100# has 48 bits, and the second frame comes 50 ns before their end."""
+    frames = [{"frame": "100#", "start": "1ms"}, {"frame": "200#", "start": "1047950ns"}]
+    nodes = {"a": {"model": "raw", "tx_queue": 1, "frames": frames}, "b": {"model": "raw"}}
+    run = canrig.run(json.dumps({"canrig": 1, "bus": {"bitrate": "1M"}, "nodes": nodes, "duration": "3ms"}))
+    assert run.frames() == ["100#", "200#"]
 
 
 @pytest.mark.parametrize("example", ["machine", "robot_safety_stops", "sm_canopen_four_axes"])
