@@ -121,11 +121,26 @@ const std::vector<std::size_t>& FastPath::audience(const Frame& frame) {
 }
 
 bool FastPath::can_carry(std::size_t transmitter, const Frame& frame) {
-    if (members_[transmitter].controller->engine().counters().passive()) return false;
     if (excepted_ && excepted_(frame)) return false;
     return std::ranges::all_of(audience(frame), [&](std::size_t i) {
         return i == transmitter || members_[i].controller->engine().receive_queue().has_room();
     });
+}
+
+int FastPath::suspension(std::size_t i) const {
+    const bool sent_last = carried_ > 0 && i == last_transmitter_;
+    return sent_last && members_[i].controller->engine().counters().passive() ? suspend_bits : 0;
+}
+
+BitClock FastPath::clock_when_free(std::size_t i) const {
+    BitClock clock = members_[i].controller->clock();
+    clock.set_phase(phases_.idle(i));
+    clock.skip_bits(suspension(i));
+    return clock;
+}
+
+bool FastPath::waits_in_suspension(std::size_t i) {
+    return suspension(i) > 0 && members_[i].waiting && place_of(i)->ready < clock_when_free(i).bit_start();
 }
 
 bool FastPath::plan(Time now) {
@@ -140,6 +155,7 @@ bool FastPath::plan_frame() {
     };
     const auto is_excepted = [&](const Phases::Contender& contender) { return excepted_(first_frame(contender)); };
     if (excepted_ && std::ranges::any_of(contenders_, is_excepted)) return false;
+    if (waits_in_suspension(last_transmitter_)) return false;
     const Phases::Contender& winner = contenders_.back();
     if (contenders_.size() > 1 && contenders_[contenders_.size() - 2].priority == winner.priority) return false;
     if (!can_carry(winner.node, first_frame(winner))) return false;
@@ -288,14 +304,13 @@ void FastPath::resume_between_frames(Time now) {
     for (std::size_t i = 0; i < members_.size(); ++i) {
         Controller& controller = *members_[i].controller;
         if (carried_ > 0) controller.engine().recall_frame(last, i == last_transmitter_);
-        const int most_bits = carried_ > 0 ? intermission_bits + 1 : members_[i].bits_to_idle;
-        BitClock clock = controller.clock();
-        clock.set_phase(phases_.idle(i));
+        const int most_bits = carried_ > 0 ? suspension(i) + intermission_bits + 1 : members_[i].bits_to_idle;
+        BitClock clock = clock_when_free(i);
         int bits = 0;
         for (clock.skip_bits(-1); bits < most_bits && clock.sample_point() > now; clock.skip_bits(-1)) ++bits;
         clock.next_bit();
         if (bits == 0 && members_[i].waiting) clock.catch_up(place_of(i)->ready);
-        controller.engine().resume_before_idle(bits);
+        controller.engine().resume_before_idle(bits, suspension(i));
         controller.resume(clock.phase(), Level::recessive, Level::recessive);
     }
 }

@@ -88,6 +88,12 @@ private:
     bool engage_in_frame(Time now);
     void begin(Stage stage, Time now);
     bool can_carry(std::size_t transmitter, const Frame& frame);
+    /// The bits that it lets pass after the intermission, as the error-passive sender of the last frame
+    int suspension(std::size_t i) const;
+    /// At the first bit in which it may begin a frame
+    BitClock clock_when_free(std::size_t i) const;
+    /// Only a frame of its own sets it apart from the idle nodes.
+    bool waits_in_suspension(std::size_t i);
     bool plan_frame();
     /// Gives it the place among the contenders that its first frame has, or none.
     void contend(std::size_t i, Time now);

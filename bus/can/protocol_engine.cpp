@@ -6,7 +6,6 @@ namespace canrig::can {
 namespace {
 
 constexpr int bus_idle_bits = 11;
-constexpr int suspend_bits = 8;
 constexpr int flag_bits = 6;
 constexpr int delimiter_bits = 8;
 constexpr int tolerated_dominant_bits = 7;
@@ -267,8 +266,14 @@ void ProtocolEngine::resume_in_frame(int bits_sampled) {
     count_ = bits_sampled;
 }
 
-void ProtocolEngine::resume_before_idle(int bits) {
+void ProtocolEngine::resume_before_idle(int bits, int suspension) {
     if (bits == 0) return enter_idle();
+    if (bits <= suspension) {
+        enter(State::suspended);
+        count_ = suspension - bits;
+        return;
+    }
+    bits -= suspension;
     const bool in_frame = bits > intermission_bits;
     enter(in_frame ? State::end_of_frame : State::intermission);
     count_ = in_frame ? end_of_frame_bits - 1 : intermission_bits - bits;

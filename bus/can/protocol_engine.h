@@ -87,8 +87,8 @@ public:
     /// Its frames are to be queued again, at their times.
     void forget_waiting_frames() { transmit_queue_.clear(); }
     void resume_in_frame(int bits_sampled);
-    /// One more bit than the intermission has is the last of the end of frame.
-    void resume_before_idle(int bits);
+    /// One more bit than the suspension and the intermission have is the last of the end of frame.
+    void resume_before_idle(int bits, int suspension = 0);
 
     bool idle() const { return state_ == State::idle; }
     /// Off, or bus-off for good.

@@ -33,14 +33,15 @@ def cabled(count: int, seconds: int, steps: str = "") -> str:
 
 def jobs(factor: int) -> dict[str, tuple[list[str], str]]:
     reads = "  - read: {node: n1, object: 1000}\n  - set: {n1.load_torque: 0}\n"
-    noise = "steps:\n  - fault: {name: bus.noise, bit_error_rate: 0.002}\n"
+    noise = "steps:\n  - fault: {name: bus.noise, bit_error_rate: RATE}\n"
     return {"simulated time": (["run"], beating("swd", 12, 300 * factor)),
             "steps": (["run"], beating("swd", 1, 100) + reads * 2000 * factor),
             "size of a log": (["decode"], "(1.0) can0 605#4000100000000000\n(1.1) can0 185#00\n" * 50_000 * factor),
             **{f"nodes, {model}": (["run"], beating(model, 12 * factor, 100)) for model in MODELS},
             "nodes on a cable": (["run"], cabled(12 * factor, 50)),
             "the same bit by bit": (["run", "--fidelity", "bit"], cabled(12 * factor, 3)),
-            "the same with noise": (["run"], cabled(12 * factor, 10, noise))}
+            "the same with noise": (["run"], cabled(12 * factor, 30, noise.replace("RATE", "0.0005"))),
+            "and with bus-offs": (["run"], cabled(12 * factor, 10, noise.replace("RATE", "0.002")))}
 
 
 def cost(canrig: str, command: list[str], path: Path) -> tuple[float, float]:

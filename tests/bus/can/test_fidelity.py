@@ -104,6 +104,23 @@ def test_frames_that_are_queued_during_an_arbitration_wait_for_the_next(canrig, 
         "record": [f"{name}.{counter}" for name in nodes for counter in COUNTERS]})))
 
 
+@pytest.mark.parametrize("bus", [{}, {"length": 20}], ids=["ideal", "cable"])
+@pytest.mark.parametrize("what", ["own frame", "other frame", "fault"])
+def test_an_error_passive_sender_is_suspended_alike(canrig, bus, what):
+    """28 failed tries give it a TEC of 224. After each of its next 40 frames, something comes 350 ns later."""
+    beat = {"frame": "100#", "start": "1ms", "every": "5ms"}
+    follower = {"frame": "200#", "start": "1048us", "every": "5000350ns"}
+    nodes = {"a": {"model": "raw", "frames": [beat, *[follower] * (what == "own frame")]},
+             "b": {"model": "raw", "frames": [follower] * (what == "other frame")}}
+    steps = [{"fault": {"name": "bus.corrupt", "frame": "100", "field": "crc", "count": 28, "for": "4ms"}}]
+    for i in range(1, 41 if what == "fault" else 0):
+        steps += [{"at": f"{1_048_000 + 5_000_350 * i}ns"}, {"fault": {"name": "bus.stuck_dominant", "for": "2us"}}]
+    steps += [{"at": "204ms"}, {"expect": "a.tec > 127 and a.frames_sent > 40"}]
+    compare(canrig, "scenario.yaml", canrig.write(json.dumps({
+        "canrig": 1, "bus": {"bitrate": "1M", **bus}, "nodes": nodes, "steps": steps,
+        "record": [f"{name}.{counter}" for name in nodes for counter in COUNTERS]})))
+
+
 def test_a_full_queue_has_room_from_the_last_sample_point_of_its_frame(canrig):
     """100# has 48 bits, and the second frame comes 50 ns before their end."""
     frames = [{"frame": "100#", "start": "1ms"}, {"frame": "200#", "start": "1047950ns"}]
