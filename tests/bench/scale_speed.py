@@ -41,7 +41,7 @@ def jobs(factor: int) -> dict[str, tuple[list[str], str]]:
             "nodes on a cable": (["run"], cabled(12 * factor, 50)),
             "the same bit by bit": (["run", "--fidelity", "bit"], cabled(12 * factor, 3)),
             "the same with noise": (["run"], cabled(12 * factor, 30, noise.replace("RATE", "0.0005"))),
-            "and with bus-offs": (["run"], cabled(12 * factor, 10, noise.replace("RATE", "0.002")))}
+            "and with more noise": (["run"], cabled(12 * factor, 10, noise.replace("RATE", "0.002")))}
 
 
 def cost(canrig: str, command: list[str], path: Path) -> tuple[float, float]:
