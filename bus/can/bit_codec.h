@@ -15,7 +15,8 @@ enum class Level : std::uint8_t { dominant = 0, recessive = 1 };
 inline constexpr int end_of_frame_bits = 7;
 inline constexpr int trailer_bits = 3 + end_of_frame_bits;  ///< From the CRC delimiter on
 inline constexpr int intermission_bits = 3;
-inline constexpr int suspend_bits = 8;  ///< After that, for an error-passive node that has just sent
+inline constexpr int bus_idle_bits = 11;  ///< From the ACK delimiter to the end of the intermission
+inline constexpr int suspend_bits = 8;    ///< After that, for an error-passive node that has just sent
 
 /// Where on the wire a bit stands. A receiver cannot tell SRR from RTR until it has seen IDE.
 enum class Field : std::uint8_t {

@@ -9,6 +9,11 @@ namespace {
 
 constexpr int bits_between_tries = 16;
 
+void sample_recessive_until(Controller& controller, Time time) {
+    while (controller.sample_until(time, Level::recessive)) {
+    }
+}
+
 }  // namespace
 
 // Taking over
@@ -16,21 +21,24 @@ constexpr int bits_between_tries = 16;
 bool FastPath::engage(Controllers controllers, const Cable& cable, Time now) {
     if (now < next_try_) return false;
     if (!std::exchange(surveyed_, true)) healthy_ = survey(controllers, cable);
-    if (!healthy_) return false;
+    if (!healthy_) {
+        for (const std::size_t i : recovering_) as_surveyed(members_[i]);
+        return false;
+    }
     const auto rests = [](const Controller* controller) {
         return controller->engine().resting() && controller->deadline() == never;
     };
     if (!std::ranges::all_of(outsiders_, rests)) return false;
-    return members_.front().controller->engine().before_crc_delimiter() ? engage_in_frame(now)
-                                                                        : engage_between_frames(now);
+    return witness_->before_crc_delimiter() ? engage_in_frame(now) : engage_between_frames(now);
 }
 
 bool FastPath::survey(Controllers controllers, const Cable& cable) {
     members_.clear();
+    recovering_.clear();
     outsiders_.clear();
     for (std::size_t tap = 0; tap < controllers.size(); ++tap) {
         if (cable.connected(tap) && !controllers[tap]->engine().deaf()) {
-            members_.push_back({controllers[tap], tap});
+            members_.push_back({controllers[tap], tap, controllers[tap]->engine().recovering()});
         } else {
             outsiders_.push_back(controllers[tap]);
         }
@@ -47,17 +55,28 @@ bool FastPath::survey(Controllers controllers, const Cable& cable) {
         const Member& member = members_[i];
         if (cable.segment_of(member.tap) != cable.segment_of(first)) return false;
         member_at_[member.tap] = i;
-        phases_.add(member.controller->clock(), cable.distance(member.tap));
+        phases_.add(member.controller->clock(), cable.distance(member.tap), member.recovering);
+        if (member.recovering) {
+            recovering_.push_back(i);
+        } else {
+            witness_ = &member.controller->engine();
+        }
     }
     ++surveys_;
     return phases_.survey();
 }
 
+bool FastPath::as_surveyed(const Member& member) {
+    const ProtocolEngine& engine = member.controller->engine();
+    if (engine.deaf() || engine.recovering() != member.recovering) invalidate();
+    return surveyed_;
+}
+
 bool FastPath::engage_between_frames(Time now) {
     for (std::size_t i = 0; i < members_.size(); ++i) {
         const Controller& controller = *members_[i].controller;
-        if (controller.engine().deaf()) invalidate();  // It has gone bus-off for good.
-        const std::optional<int> bits = controller.engine().bits_to_idle();
+        if (!as_surveyed(members_[i])) return false;
+        const std::optional<int> bits = members_[i].recovering ? 0 : controller.engine().bits_to_idle();
         if (!bits || !controller.engine().calm() || !controller.may_synchronise()) return false;
         if (controller.output() == Level::dominant) return false;
         members_[i].bits_to_idle = *bits;
@@ -68,15 +87,20 @@ bool FastPath::engage_between_frames(Time now) {
 }
 
 bool FastPath::engage_in_frame(Time now) {
-    const FrameDecoder& decoder = members_.front().controller->engine().decoder();
+    const FrameDecoder& decoder = witness_->decoder();
     const ProtocolEngine* own = nullptr;
     for (std::size_t i = 0; i < members_.size(); ++i) {
         const Controller& controller = *members_[i].controller;
         const ProtocolEngine& engine = controller.engine();
-        if (!engine.before_crc_delimiter() || controller.may_synchronise() || !engine.calm()) return false;
-        if (engine.transmitter() != (controller.output() == Level::dominant)) return false;
-        if (engine.decoder() != decoder) return false;
+        if (!as_surveyed(members_[i]) || controller.may_synchronise() || !engine.calm()) return false;
         phases_.set_idle(i, controller.clock().phase() - controller.clock().timing().quanta);
+        if (members_[i].recovering) {
+            const bool counts_anew = engine.bits_to_recover() % bus_idle_bits == 0;
+            if (!counts_anew || controller.output() == Level::dominant) return false;
+            continue;
+        }
+        if (!engine.before_crc_delimiter() || engine.decoder() != decoder) return false;
+        if (engine.transmitter() != (controller.output() == Level::dominant)) return false;
         if (!engine.transmitter()) continue;
         if (std::exchange(own, &engine) != nullptr) return false;
         transmitter_ = i;
@@ -115,7 +139,8 @@ const std::vector<std::size_t>& FastPath::audience(const Frame& frame) {
     if (std::exchange(known.survey, surveys_) == surveys_) return known.members;
     known.members.clear();
     for (const std::optional<std::size_t> i : member_at_) {
-        if (i && members_[*i].controller->engine().filter().passes(frame)) known.members.push_back(*i);
+        if (!i || members_[*i].recovering) continue;
+        if (members_[*i].controller->engine().filter().passes(frame)) known.members.push_back(*i);
     }
     return known.members;
 }
@@ -143,8 +168,16 @@ bool FastPath::waits_in_suspension(std::size_t i) {
     return suspension(i) > 0 && members_[i].waiting && place_of(i)->ready < clock_when_free(i).bit_start();
 }
 
+// A frame that waits begins long before two more sequences of recessive bits have passed.
+bool FastPath::recovery_may_end() const {
+    return std::ranges::any_of(recovering_, [this](std::size_t i) {
+        return contenders_.empty() || members_[i].controller->engine().bits_to_recover() < 2 * bus_idle_bits;
+    });
+}
+
 bool FastPath::plan(Time now) {
-    if (stage_ != Stage::unplanned || contenders_.empty() || plan_frame()) return true;
+    if (stage_ != Stage::unplanned) return true;
+    if (!recovery_may_end() && (contenders_.empty() || plan_frame())) return true;
     next_try_ = now + pause_;
     return false;
 }
@@ -177,6 +210,7 @@ std::vector<Phases::Contender>::iterator FastPath::place_of(std::size_t i) {
 
 void FastPath::contend(std::size_t i, Time now) {
     Member& member = members_[i];
+    if (member.recovering) return;
     const TransmitQueue& frames = member.controller->engine().transmit_queue();
     Time ready = now;
     if (contenders_.empty()) contended_since_ = now;
@@ -209,6 +243,10 @@ void FastPath::settle_arbitration() {
         if (const std::optional<std::size_t> i = member_at_[tap]) contend(*i, outgoing.queued_at);
     }
     late_.clear();
+    for (const std::size_t i : recovering_) {
+        sample_recessive_until(*members_[i].controller, phases_.reached(i));
+        members_[i].controller->engine().sample(Level::dominant);
+    }
 }
 
 void FastPath::complete(std::vector<std::size_t>& news) {
@@ -228,10 +266,16 @@ void FastPath::complete(std::vector<std::size_t>& news) {
     }
     news.insert(std::ranges::upper_bound(news, own.tap), own.tap);
     phases_.complete();
+    for (const std::size_t i : recovering_) {
+        BitClock clock = clock_when_free(i);
+        clock.skip_bits(-bus_idle_bits);
+        members_[i].controller->resume(clock.phase(), Level::dominant, Level::recessive);
+    }
     stage_ = Stage::unplanned;
 }
 
 void FastPath::count_frames(Member& member) const {
+    if (member.recovering) return;
     ProtocolEngine& engine = member.controller->engine();
     engine.count_received(carried_ - std::exchange(member.counted, carried_));
     if (member.waiting) engine.count_lost_arbitrations(arbitrations_ - std::exchange(member.contested, arbitrations_));
@@ -251,6 +295,7 @@ bool FastPath::can_queue(std::size_t tap, Time now) const {
 bool FastPath::queue(std::size_t tap, Outgoing outgoing, Time now) {
     const std::optional<std::size_t> i = member_at_[tap];
     if (!i || !members_[*i].controller->enqueue(outgoing, now)) return false;
+    if (members_[*i].recovering) return true;
     if (stage_ == Stage::planned && now > course_.start) {
         outgoing.queued_at = now;
         late_.push_back({tap, outgoing});
@@ -292,8 +337,10 @@ void FastPath::resume_in_frame() {
     for (int bit = 0; bit <= course_.settled_bit; ++bit) decoder.push(bits_[bit]);
     for (std::size_t i = 0; i < members_.size(); ++i) {
         Controller& controller = *members_[i].controller;
-        controller.engine().recall_frame(decoder, i == transmitter_);
-        controller.engine().resume_in_frame(course_.settled_bit + 1);
+        if (!members_[i].recovering) {
+            controller.engine().recall_frame(decoder, i == transmitter_);
+            controller.engine().resume_in_frame(course_.settled_bit + 1);
+        }
         controller.resume(phases_.settled(i) + controller.clock().timing().quanta, Level::dominant,
                           i == transmitter_ ? Level::dominant : Level::recessive);
     }
@@ -303,6 +350,11 @@ void FastPath::resume_between_frames(Time now) {
     const FrameDecoder last = FrameDecoder::after(last_frame_);
     for (std::size_t i = 0; i < members_.size(); ++i) {
         Controller& controller = *members_[i].controller;
+        if (members_[i].recovering) {
+            sample_recessive_until(controller, now);
+            controller.resume(controller.clock().phase(), Level::recessive, Level::recessive);
+            continue;
+        }
         if (carried_ > 0) controller.engine().recall_frame(last, i == last_transmitter_);
         const int most_bits = carried_ > 0 ? suspension(i) + intermission_bits + 1 : members_[i].bits_to_idle;
         BitClock clock = clock_when_free(i);

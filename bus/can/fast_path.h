@@ -19,6 +19,9 @@ namespace canrig::can {
 /// While it is engaged, the controllers' bits stand still. Their queues and counters change at two moments of a frame:
 /// when arbitration is settled, and at the end. hand_back() puts the bits where they were at the last of these, so that
 /// the wire can go over the rest one by one.
+///
+/// A controller that recovers from bus-off only counts the recessive bits between the frames. The end of a recovery,
+/// and an idle bus during one, are left to the wire.
 class FastPath {
 public:
     using Controllers = std::span<Controller* const>;
@@ -69,6 +72,7 @@ private:
     struct Member {
         Controller* controller;
         std::size_t tap;
+        bool recovering;              ///< At the survey
         int bits_to_idle = 0;         ///< When it was engaged
         std::uint64_t counted = 0;    ///< Frames since then that its counters know of
         bool waiting = false;         ///< It is among the contenders.
@@ -84,6 +88,8 @@ private:
 
     const std::vector<std::size_t>& audience(const Frame& frame);
     bool survey(Controllers controllers, const Cable& cable);
+    /// If it has gone bus-off or come back since, the next try begins with a survey.
+    bool as_surveyed(const Member& member);
     bool engage_between_frames(Time now);
     bool engage_in_frame(Time now);
     void begin(Stage stage, Time now);
@@ -94,6 +100,7 @@ private:
     BitClock clock_when_free(std::size_t i) const;
     /// Only a frame of its own sets it apart from the idle nodes.
     bool waits_in_suspension(std::size_t i);
+    bool recovery_may_end() const;
     bool plan_frame();
     /// Gives it the place among the contenders that its first frame has, or none.
     void contend(std::size_t i, Time now);
@@ -110,6 +117,8 @@ private:
     Time pause_{};  ///< After a try in vain
     std::vector<Member> members_;
     std::vector<std::optional<std::size_t>> member_at_;  ///< By tap
+    std::vector<std::size_t> recovering_;
+    const ProtocolEngine* witness_ = nullptr;  ///< Of a member that follows the frames
     std::vector<const Controller*> outsiders_;
     std::uint64_t surveys_ = 0;
     std::vector<Audience> audiences_ = std::vector<Audience>(AcceptanceFilter::classes);

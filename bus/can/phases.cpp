@@ -41,14 +41,14 @@ void Phases::reset(Time to_dominant, Time to_recessive) {
     to_recessive_ = to_recessive;
 }
 
-void Phases::add(const BitClock& clock, Time distance) {
+void Phases::add(const BitClock& clock, Time distance, bool bus_off) {
     const BitTiming& timing = clock.timing();
     nodes_.push_back({clock, distance, true_span(clock, 1), true_span(clock, timing.quanta_to_sample),
-                      true_span(clock, timing.quanta - timing.quanta_to_sample)});
+                      true_span(clock, timing.quanta - timing.quanta_to_sample), bus_off});
 }
 
 bool Phases::survey() {
-    if (nodes_.size() < 2) return false;
+    if (std::ranges::count(nodes_, false, &Node::bus_off) < 2) return false;
     const BitTiming& first = nodes_.front().clock.timing();
     Time longest_bit{};
     shortest_bit_ = never;
@@ -118,6 +118,7 @@ Phases::Course Phases::follow_in_step(Time ready, int settled_bit, int size) {
     if (ready > clock.bit_start()) clock.catch_up(ready);
     const Time start = clock.bit_start();
     const Time bit_time = clock.timing().bit_time();
+    node.reached = start;
     node.settled = clock.phase() + std::int64_t{settled_bit} * clock.timing().quanta;
     clock.skip_bits(size + 1);
     return {start,
@@ -168,7 +169,7 @@ std::optional<Phases::Course> Phases::finish(Time start, Time begun, std::size_t
     }
     if (bit_ < last_edge) lock_to_edge(last_edge);
 
-    for (Node& node : nodes_) node.drives_until = node.drives_until == whole_frame ? 0 : whole_frame;
+    for (Node& node : nodes_) node.drives_until = node.drives_until == whole_frame || node.bus_off ? 0 : whole_frame;
     if (!take_edge(bits.size() + 1)) return std::nullopt;
 
     // When the transmitter completes the frame, all have accepted it and none has given up waiting for that.
@@ -212,11 +213,12 @@ bool Phases::start_frame() {
     for (Node& node : nodes_) {
         const bool drives = node.drives_until > 0;
         drivers += drives ? 1 : 0;
+        node.reached = node.arrival;
         if (drives && node.start <= node.arrival) continue;
         // Before the last bit of its intermission, the edge would begin an overload frame.
         node.clock.set_phase(node.idle);
         node.clock.skip_bits(-1);
-        if (node.arrival <= node.clock.bit_start() - node.after_sample + rounding) return false;
+        if (!node.bus_off && node.arrival <= node.clock.bit_start() - node.after_sample + rounding) return false;
         node.clock.synchronise_hard(node.arrival);
         node.start = node.clock.bit_start();
     }
@@ -235,6 +237,8 @@ bool Phases::take_edge(int bit) {
         if (phase_error <= rounding - node.after_sample || phase_error >= node.to_sample - rounding) return false;
         if (phase_error < 0s && phase_error > rounding - node.quantum) {
             node.clock.set_phase(node.clock.phase() - 1);  // As below, without a division
+        } else if (node.bus_off) {
+            node.clock.synchronise_hard(node.arrival);
         } else {
             locked_ &= node.clock.resynchronise(node.arrival);
         }

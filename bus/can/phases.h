@@ -35,8 +35,9 @@ public:
 
     /// Begins anew without nodes. The delays are those of an edge between two nodes at one place.
     void reset(Time to_dominant, Time to_recessive);
-    /// Nodes come in their order along the cable.
-    void add(const BitClock& clock, Time distance);
+    /// Nodes come in their order along the cable. One that is bus-off drives nothing, and synchronises hard on each
+    /// edge.
+    void add(const BitClock& clock, Time distance, bool bus_off);
     /// False if the clocks alone rule out a result. To be called once all nodes are there.
     bool survey();
 
@@ -45,6 +46,8 @@ public:
     void set_idle(std::size_t node, std::int64_t phase);
     /// Its bit `settled_bit` of the frame that was followed last
     std::int64_t settled(std::size_t node) const { return nodes_[in_step_ ? 0 : node].settled; }
+    /// When the first edge of the whole frame that was followed last reaches it
+    Time reached(std::size_t node) const { return nodes_[in_step_ ? 0 : node].reached; }
 
     /// A whole frame, from the idle bus. The contenders stand in the order in which they give way, the winner last.
     /// Some frame has waited without a break since `ready`.
@@ -61,8 +64,10 @@ private:
         Time quantum;
         Time to_sample;
         Time after_sample;
+        bool bus_off;
         std::int64_t idle = 0;
         std::int64_t settled = 0;
+        Time reached{};
         Time start{};          ///< Of that bit
         Time arrival{};        ///< Of its edge
         int drives_until = 0;  ///< It drives the dominant ones among the bits before this.

@@ -5,7 +5,6 @@
 namespace canrig::can {
 namespace {
 
-constexpr int bus_idle_bits = 11;
 constexpr int flag_bits = 6;
 constexpr int delimiter_bits = 8;
 constexpr int tolerated_dominant_bits = 7;
@@ -244,6 +243,10 @@ std::optional<int> ProtocolEngine::bits_to_idle() const {
     if (idle()) return 0;
     if (state_ != State::intermission || (transmitter_ && counters_.passive())) return std::nullopt;
     return intermission_bits - count_;
+}
+
+int ProtocolEngine::bits_to_recover() const {
+    return (sequences_to_recover - recovery_sequences_) * bus_idle_bits - count_;
 }
 
 void ProtocolEngine::win_arbitration(const EncodedFrame& bits) {

@@ -68,6 +68,10 @@ public:
     bool transmitter() const { return transmitter_; }
     /// Bits that are left of the intermission, or nothing unless it is in one or idle, and free to send after it
     std::optional<int> bits_to_idle() const;
+    /// It is bus-off, and counts recessive bits to come back.
+    bool recovering() const { return state_ == State::bus_off; }
+    /// While it does, and if no dominant one comes between
+    int bits_to_recover() const;
     bool before_crc_delimiter() const { return state_ == State::stuffed_part; }
     const FrameDecoder& decoder() const { return decoder_; }
     const EncodedFrame& own_bits() const { return own_bits_; }

@@ -121,6 +121,23 @@ def test_an_error_passive_sender_is_suspended_alike(canrig, bus, what):
         "record": [f"{name}.{counter}" for name in nodes for counter in COUNTERS]})))
 
 
+@pytest.mark.parametrize("seed", range(SEEDS // 2))
+def test_nodes_recover_from_bus_off_alike_while_others_send(canrig, seed):
+    """Two victims go bus-off again and again, in one of the random networks that is made busy."""
+    draw = random.Random(seed)
+    network = json.loads(scenario(seed))
+    for name, identifier in (("a", "001"), ("b", "002")):
+        beat = {"frame": f"{identifier}#", "start": instant(draw, 500), "every": f"{draw.randint(500, 3000)}us"}
+        network["nodes"][name] = node(draw, draw.choice([0, 100]), network["bus"].get("length")) | {"frames": [beat]}
+        for _ in range(3):
+            hit = {"name": "bus.corrupt", "frame": identifier, "field": "crc", "count": 32}
+            network["steps"].insert(draw.randint(0, len(network["steps"])), {"fault": hit | {"for": "6ms"}})
+        network["record"] += [f"{name}.{counter}" for counter in COUNTERS]
+    burst = [{"frame": f"{0x700 + i:X}#", "every": f"{draw.randint(300, 1500)}us"} for i in range(draw.randint(1, 9))]
+    network["nodes"]["busy"] = {"model": "raw", "frames": burst}
+    compare(canrig, "scenario.yaml", canrig.write(json.dumps(network)))
+
+
 def test_a_full_queue_has_room_from_the_last_sample_point_of_its_frame(canrig):
     """100# has 48 bits, and the second frame comes 50 ns before their end."""
     frames = [{"frame": "100#", "start": "1ms"}, {"frame": "200#", "start": "1047950ns"}]
