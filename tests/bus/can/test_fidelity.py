@@ -138,6 +138,18 @@ def test_nodes_recover_from_bus_off_alike_while_others_send(canrig, seed):
     compare(canrig, "scenario.yaml", canrig.write(json.dumps(network)))
 
 
+def test_a_node_in_bus_off_follows_a_late_acknowledgement_beyond_its_jump_width(canrig):
+    """The only one that acknowledges is 100 m away. The bus is idle after that, so the recovery ends on that phase."""
+    nodes = {"a": {"model": "raw", "position": 0, "jump_width": 1, "frames": [{"frame": "100#", "start": "1ms"}]},
+             "near": {"model": "raw", "position": 0, "frames": [{"frame": "200#", "start": "10ms"}]},
+             "far": {"model": "raw", "position": 100}}
+    steps = [{"fault": {"name": "bus.corrupt", "frame": "100", "field": "crc", "count": 32}},
+             {"at": "11ms"}, {"expect": "a.tec > 255 and near.frames_sent == 1"},
+             {"at": "20ms"}, {"expect": "a.frames_sent == 1"}]
+    compare(canrig, "scenario.yaml", canrig.write(json.dumps({
+        "canrig": 1, "bus": {"bitrate": "250k", "length": 100}, "nodes": nodes, "steps": steps})))
+
+
 def test_a_full_queue_has_room_from_the_last_sample_point_of_its_frame(canrig):
     """100# has 48 bits, and the second frame comes 50 ns before their end."""
     frames = [{"frame": "100#", "start": "1ms"}, {"frame": "200#", "start": "1047950ns"}]
