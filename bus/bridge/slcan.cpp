@@ -40,7 +40,7 @@ std::optional<can::Frame> parse_frame(std::string_view line) {
 
 class SlcanSession : public Session {
 public:
-    explicit SlcanSession(Setup setup) : Session{std::move(setup), "\r"} {}
+    explicit SlcanSession(Setup setup) : Session{std::move(setup), "\r", bell} {}
 
 private:
     enum class Mode : std::uint8_t { closed, listening, open };

@@ -48,7 +48,9 @@ std::optional<can::Frame> parse_send(const Words& words) {
 
 class SocketcandSession : public Session {
 public:
-    explicit SocketcandSession(Setup setup) : Session{std::move(setup), ">"} { reply("< hi >"); }
+    explicit SocketcandSession(Setup setup) : Session{std::move(setup), ">", "< error over the message limit >"} {
+        reply("< hi >");
+    }
 
     void flush() override {
         if (holding_ && Clock::now() >= held_until_) release();

@@ -27,23 +27,26 @@ std::optional<std::uint32_t> parse_hex(std::string_view text) {
     return text.size() <= 8 ? parse_unsigned(text, 16) : std::nullopt;
 }
 
-Session::Session(Setup setup, std::string_view terminators)
+Session::Session(Setup setup, std::string_view terminators, std::string_view overlong_reply)
     : host_{setup.host},
       id_{setup.id},
       terminators_{terminators},
+      overlong_reply_{overlong_reply},
       stream_{setup.poller, std::move(setup.descriptor), Descriptor{},
               [this](std::string_view data) { on_data(data); }} {}
 
 void Session::on_data(std::string_view data) {
     for (const char letter : data) {
-        if (terminators_.find(letter) != std::string_view::npos) {
-            on_message(message_);
-            message_.clear();
-        } else if (message_.size() < longest_message) {
-            message_ += letter;
-        } else {
-            message_.back() = '?';
+        if (terminators_.find(letter) == std::string_view::npos) {
+            if (message_.size() <= longest_message) message_ += letter;
+            continue;
         }
+        if (message_.size() > longest_message) {
+            refuse(overlong_reply_, message_, fmt::format("message limit: more than {} bytes", longest_message));
+        } else {
+            on_message(message_);
+        }
+        message_.clear();
     }
 }
 

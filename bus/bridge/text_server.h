@@ -34,10 +34,10 @@ public:
     ClientId id() const { return id_; }
 
 protected:
-    /// A message ends with any of `terminators`.
-    Session(Setup setup, std::string_view terminators);
+    /// A message ends with any of `terminators`. One that is too long gets `overlong_reply`.
+    Session(Setup setup, std::string_view terminators, std::string_view overlong_reply);
 
-    /// The message is without its terminator. One that is far too long is cut short, and then makes no sense.
+    /// The message is without its terminator.
     virtual void on_message(std::string_view message) = 0;
     /// The frame's message, or nothing if the client is not to get it
     virtual std::string encode(const can::Frame& frame, Time time) = 0;
@@ -56,6 +56,7 @@ private:
     Host& host_;
     ClientId id_;
     std::string_view terminators_;
+    std::string_view overlong_reply_;
     std::string message_;
     int refusals_ = 0;
     std::optional<std::chrono::steady_clock::time_point> ended_at_;

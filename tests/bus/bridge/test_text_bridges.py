@@ -102,6 +102,17 @@ def test_socketcand_answers_what_is_malformed_and_goes_on(canrig):
     assert run.frames() == [] and run.said("client 2 is refused", "nonsense")
 
 
+def test_a_message_past_the_limit_is_refused_by_its_name(canrig):
+    live = canrig.start(QUIET, arguments=["--bridge", "socketcand:0", "--bridge", "slcan:0"])
+    client, serial = socketcand(live), slcan(live, 1)
+    assert talk(client, b"< echo".ljust(256) + b">", b">") == b"< echo >"
+    assert talk(client, b"< echo".ljust(257) + b">", b">") == b"< error over the message limit >"
+    assert talk(client, b"< echo >", b">") == b"< echo >"
+    assert talk(serial, b"V" * 100_000 + b"\r", b"\a") == b"\a"
+    assert talk(serial, b"V\r", b"\r") == b"V0101\r"
+    assert len(live.finish().said("is refused", "message limit: more than 256 bytes")) == 2
+
+
 def test_slcan_commands_and_frames(canrig):
     live = canrig.start(QUIET, arguments=["--bridge", "slcan:0", "--bridge", "slcan:0"])
     client, other = live.connect(), slcan(live, 1)
